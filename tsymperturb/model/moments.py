@@ -21,7 +21,7 @@ class System(NamedTuple):
 
 def apply(B: Array, vector: Array) -> Array:
     """The matrix-vector product, for batches of either."""
-    return np.einsum("...ji,...i->...j", B, vector)
+    return vector @ B.T if B.ndim == 2 else (B @ vector[..., None])[..., 0]
 
 
 def outcome_mean(intercept: Array, B: Array, source_mean: Array) -> Array:

@@ -1,0 +1,51 @@
+"""The mean of a score that cannot leave its scale."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from ..core import arguments
+from ..core.arguments import Array, finite_array
+from ..core.errors import InputError
+
+
+def bounded_mean(mean: ArrayLike, sd: ArrayLike, bounds: Sequence[float]) -> float | Array:
+    """The mean of a normal score after it is clipped to `bounds` (Eq. 28).
+
+    Parameters
+    ----------
+    mean, sd
+        Of the score before clipping; numbers or arrays. An SD of 0 gives the clipped mean.
+    bounds
+        The lowest and the highest possible score.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> round(tsp.bounded_mean(0.2, 0.7, (0, 3)), 3)
+    0.391
+    """
+    low, high = arguments.bounds(bounds, "bounds")
+    m, s = finite_array(mean, "mean"), finite_array(sd, "sd")
+    if (s < 0).any():
+        raise InputError(f"sd cannot be negative; got {s.min():g}.")
+    try:
+        np.broadcast_shapes(m.shape, s.shape)
+    except ValueError:
+        raise InputError(f"mean and sd need the same shape; got {m.shape} and {s.shape}.") from None
+    result = clipped_mean(m, s, low, high)
+    return result if result.ndim else float(result)
+
+
+def clipped_mean(m: Array, s: Array, low: float, high: float) -> Array:
+    """Eq. 28: the floor's share, the middle's share and the ceiling's share of the mean."""
+    divisor = np.where(s > 0, s, 1)
+    a, b = (low - m) / divisor, (high - m) / divisor
+    middle = m * (ndtr(b) - ndtr(a)) + s * (_density(a) - _density(b))
+    return np.where(s > 0, low * ndtr(a) + middle + high * ndtr(-b), np.clip(m, low, high))
+
+
+def _density(z: Array) -> Array:
+    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)

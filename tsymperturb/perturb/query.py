@@ -1,0 +1,105 @@
+"""A checked question to a model: who may be changed, what counts, and on which scale."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..core import arguments
+from ..core.arguments import Array, Names, PerSymptom, number, numbers_for, positions, weights_for
+from ..core.errors import InputError
+from ..data.described import Described
+from ..model import moments
+from ..model.clpn import CLPN, require_model
+from . import kernels
+from .bounded import clipped_mean
+
+Targets: TypeAlias = Names | Mapping[str, float] | pd.Series
+
+
+def dose_vector(model: CLPN, targets: Targets, dose: float = 1.0) -> Array:
+    """Every symptom's dose, from names that all get `dose` or from doses by name."""
+    doses = np.zeros(len(model.symptoms))
+    dose = number(dose, "dose", 0, 1)
+    if isinstance(targets, Mapping | pd.Series):
+        if dose != 1:
+            raise InputError("The targets already have doses. Give those or dose, not both.")
+        return numbers_for(dict(targets.items()), model.symptoms, "dose", 0.0, 0, 1)
+    doses[target_positions(model, targets)] = dose
+    return doses
+
+
+def target_positions(model: Described, targets: Targets, what: str = "target") -> list[int]:
+    """Where the targets stand; there must be at least one."""
+    names = list(targets.keys()) if isinstance(targets, Mapping | pd.Series) else targets
+    if not (found := positions(names, model.symptoms, what)):
+        raise InputError(f"{what} names no symptom. Name at least one.")
+    return found
+
+
+def candidate_positions(model: Described, candidates: Names | None) -> list[int]:
+    """Where the candidates stand; by default, those of the model or panel."""
+    names = model.candidates if candidates is None else candidates
+    return target_positions(model, arguments.distinct_names(names, "candidates"), "candidates")
+
+
+def outcome_weights_for(model: Described, weights: PerSymptom | None) -> Array:
+    """The outcome weights; by default, and for names left out, those of the model or panel."""
+    return weights_for(weights, model.symptoms, "outcome_weights", model.weights.to_list())
+
+
+class Query:
+    """Responses of one model to batches of doses, each shaped (..., symptoms)."""
+
+    def __init__(
+        self, model: CLPN, outcome_weights: PerSymptom | None, bounds: Sequence[float] | None
+    ) -> None:
+        require_model(model)
+        self.model = model
+        self.weights = outcome_weights_for(model, outcome_weights)
+        self.bounds = None if bounds is None else arguments.bounds(bounds, "bounds")
+
+    def source_mean(self, doses: Array) -> Array:
+        """Eq. 14: the perturbed source mean."""
+        model = self.model
+        return kernels.move(model._mean, model._mean, model._anchors, doses, 1 - doses)
+
+    def outcome_mean(self, doses: Array) -> Array:
+        """Eq. 17: the perturbed follow-up mean, before any bounds."""
+        return moments.outcome_mean(self.model._intercept, self.model._B, self.source_mean(doses))
+
+    def outcome_cov(self, spread: Array) -> Array:
+        """Eq. 18: the perturbed follow-up covariance, before any bounds."""
+        model = self.model
+        covariates = np.ones(spread.shape[:-1] + (len(model._predictor_cov) - spread.shape[-1],))
+        moved = kernels.move_cov(model._predictor_cov, np.concatenate([spread, covariates], -1))
+        return moments.outcome_cov(model._effects, moved, model._residual_cov)
+
+    def expected(self, doses: Array, spread: Array | None = None) -> Array:
+        """The expected follow-up score on the scale: Eq. 17, and Eq. 28 if there are bounds."""
+        mean = self.outcome_mean(doses)
+        if self.bounds is None:
+            return mean
+        spread = 1 - doses if spread is None else spread
+        # One at a time: a covariance matrix for each of many doses would fill the memory.
+        sd = [moments.sd(self.outcome_cov(row)) for row in spread.reshape(-1, spread.shape[-1])]
+        return clipped_mean(mean, np.reshape(sd, mean.shape), *self.bounds)
+
+    def difference(self, doses: Array, spread: Array | None = None) -> Array:
+        """The response the long way: the unperturbed expectation minus the perturbed one."""
+        return self.expected(np.zeros(doses.shape[-1])) - self.expected(doses, spread)
+
+    def response(self, doses: Array, spread: Array | None = None) -> Array:
+        """The follow-up improvement in the data's own units."""
+        if self.bounds is None:
+            return kernels.response(self.model._B, doses * self.model._distance)
+        return self.difference(doses, spread)
+
+    def gain(self, response: Array, counted: Any = True) -> Array:
+        """Eq. 46 and 47: a response's weighted mean in SDs, over the `counted` outcomes."""
+        return kernels.gain(response / self.model._sd, self.weights * counted)
+
+    def scale_words(self) -> str:
+        """How a heading says that the scale is bounded."""
+        return "" if self.bounds is None else " on a scale from {:g} to {:g}".format(*self.bounds)

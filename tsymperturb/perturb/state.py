@@ -1,0 +1,179 @@
+"""Source-state interventions: knockout, knockdown and the general location-scale map."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import PerSymptom, distinct_names, number, numbers_for
+from ..core.errors import InputError, listing
+from ..core.results import Result
+from ..model import moments
+from ..model.clpn import CLPN, require_model
+from . import kernels
+from .bounded import clipped_mean
+from .query import Query, Targets, dose_vector, target_positions
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Perturbation(Result):
+    """What a model predicts after a change of source state. Positive responses are improvements.
+
+    Attributes
+    ----------
+    doses, spread
+        For each target, the share of its distance that is removed and of its SD that is kept.
+    response, standardized
+        The follow-up improvement in own units (Eq. 19) and in follow-up SDs (Eq. 22).
+    efficacy
+        The weighted mean of `standardized` (Eq. 47).
+    source_mean, source_cov, outcome_mean, outcome_cov
+        The perturbed moments at both waves (Eq. 14-18), before any bounds.
+    """
+
+    model: CLPN
+    doses: pd.Series
+    spread: pd.Series
+    response: pd.Series
+    standardized: pd.Series
+    efficacy: float
+    source_mean: pd.Series
+    source_cov: pd.DataFrame
+    outcome_mean: pd.Series
+    outcome_cov: pd.DataFrame
+    _query: Query = field(repr=False)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The response of each symptom, in own units and in SDs."""
+        return pd.concat([self.response, self.standardized], axis=1)
+
+    def apply(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
+        """The earlier scores of one person, or a table of people, after the change (Eq. 13)."""
+        model, names = self.model, self.model.symptoms
+        doses = self.doses.reindex(names, fill_value=0.0).to_numpy()
+        spread = self.spread.reindex(names, fill_value=1.0).to_numpy()
+        moved = kernels.move(model._rows(rows), model._mean, model._anchors, doses, spread)
+        return model._like(rows, moved)
+
+    def response_of(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
+        """The predicted improvement, in own units, of one person or of a table of people."""
+        model, bounds = self.model, self._query.bounds
+        before, after = model._rows(rows), np.asarray(self.apply(rows))
+        if bounds is None:
+            return model._like(rows, kernels.response(model._B, before - after))
+        sd = moments.sd(model._residual_cov)
+        means = [clipped_mean(np.asarray(model.predict(x)), sd, *bounds) for x in (before, after)]
+        return model._like(rows, means[0] - means[1])
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        changes = listing(f"{name} at dose {dose:g}" for name, dose in self.doses.items())
+        heading = f"Predicted follow-up improvement{self._query.scale_words()}: {changes}"
+        return heading, self.table
+
+
+def intervene(
+    model: CLPN,
+    doses: Targets,
+    *,
+    spread: PerSymptom | None = None,
+    bounds: Sequence[float] | None = None,
+    outcome_weights: PerSymptom | None = None,
+) -> Perturbation:
+    """Move any set of targets toward their anchors, in location and in scale (Eq. 13-19).
+
+    Parameters
+    ----------
+    model
+        The model to query; it is never refitted.
+    doses
+        For each target by name, the share of the distance from its mean to its anchor that is
+        removed, from 0 to 1. Names alone get a dose of 1.
+    spread
+        The share of each target's SD that is kept. By default 1 - dose, the linked map of
+        Eq. 23; 1 shifts everyone by the same amount.
+    bounds
+        The (lowest, highest) follow-up score, to compute the response on a bounded scale
+        (Eq. 28). By default the scale is unbounded.
+    outcome_weights
+        The outcomes' weights in `efficacy`; by default the model's.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> model = tsp.datasets.clinic_system()
+    >>> shift = tsp.intervene(model, {"Insomnia": 0.5, "Pain": 0.25}, spread=1)
+    >>> shift.response.round(3).to_dict()
+    {'Pain': 0.275, 'Insomnia': 0.6, 'Fatigue': 0.3}
+    """
+    query = Query(model, outcome_weights, bounds)
+    if not hasattr(doses, "keys"):
+        doses = dict.fromkeys(model._index[target_positions(model, doses)], 1.0)
+    chosen = target_positions(model, doses)
+    names = model._index[chosen]
+    dose = dose_vector(model, doses)
+    kept = 1 - dose
+    if spread is not None:
+        linked = list(kept[chosen])
+        kept[chosen] = numbers_for(spread, list(names), "spread", linked, low=0, noun="target")
+    response = query.response(dose, kept)
+    return Perturbation(
+        model=model,
+        doses=pd.Series(dose[chosen], names, name="dose"),
+        spread=pd.Series(kept[chosen], names, name="spread"),
+        response=model._series(response, "response"),
+        standardized=model._series(response / model._sd, "standardized"),
+        efficacy=float(query.gain(response)),
+        source_mean=model._series(query.source_mean(dose), "source_mean"),
+        source_cov=model._frame(kernels.move_cov(model._source_cov, kept)),
+        outcome_mean=model._series(query.outcome_mean(dose), "outcome_mean"),
+        outcome_cov=model._frame(query.outcome_cov(kept)),
+        _query=query,
+    )
+
+
+def knockout(
+    model: CLPN,
+    target: Targets,
+    *,
+    bounds: Sequence[float] | None = None,
+    outcome_weights: PerSymptom | None = None,
+) -> Perturbation:
+    """Set a symptom, or several, to the anchor for everyone (Eq. 4 and 20-22).
+
+    `bounds` and `outcome_weights` are as for `intervene`.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> tsp.knockout(tsp.datasets.clinic_system(), "Insomnia").response.to_dict()
+    {'Pain': 0.2, 'Insomnia': 1.0, 'Fatigue': 0.6}
+    """
+    return knockdown(model, target, 1.0, bounds=bounds, outcome_weights=outcome_weights)
+
+
+def knockdown(
+    model: CLPN,
+    target: Targets,
+    dose: float,
+    *,
+    bounds: Sequence[float] | None = None,
+    outcome_weights: PerSymptom | None = None,
+) -> Perturbation:
+    """Move everyone's score a share `dose` of the way to the anchor (Eq. 5 and 23-25).
+
+    `bounds` and `outcome_weights` are as for `intervene`.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> tsp.knockdown(tsp.datasets.clinic_system(), "Insomnia", 0.5).response.to_dict()
+    {'Pain': 0.1, 'Insomnia': 0.5, 'Fatigue': 0.3}
+    """
+    require_model(model)
+    if isinstance(target, Mapping):
+        raise InputError("target takes names. For a dose for each target, use tsp.intervene.")
+    names = model._index[target_positions(model, distinct_names(target, "target"))]
+    doses = dict.fromkeys(names, number(dose, "dose", 0, 1))
+    return intervene(model, doses, bounds=bounds, outcome_weights=outcome_weights)

@@ -1,0 +1,121 @@
+"""The seven utilities and tVPPS on arrays, for one model or a batch.
+
+`responses` is always (..., candidate, outcome): a knockout's improvements in follow-up SDs.
+`others` is (candidate, outcome), true wherever the outcome is not the candidate itself.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arguments import Array
+from ..core.ranks import ranks, ratio
+from ..model.moments import System
+from ..perturb.kernels import capacity_loss, gain, knockout_responses, route_capacity
+from ..strategy.kernels import knockout_increments
+from .plan import Design
+
+# A response that equals a threshold on paper must not miss it by a rounding error.
+_SLACK = 1e-12
+
+
+class Evaluation(NamedTuple):
+    """The scores of every candidate, in the order of the design."""
+
+    utilities: Array
+    """(..., candidate, utility); NaN where a utility is undefined."""
+    normalized: Array
+    tvpps: Array
+    rank: Array
+
+
+def evaluate(system: System, design: Design) -> Evaluation:
+    """Perturb, measure, normalise and rank."""
+    raw = utilities(system, design)
+    normalized = normalize(raw)
+    priority = tvpps(normalized, design.utility_weights)
+    return Evaluation(raw, normalized, priority, ranks(priority))
+
+
+def all_responses(system: System, design: Design) -> Array:
+    """Eq. 46 for every symptom as the target: (..., target, outcome)."""
+    return knockout_responses(system.B, system.source_mean - design.anchors, system.outcome_sd).mT
+
+
+def utilities(system: System, design: Design) -> Array:
+    """The seven raw utilities along the last axis."""
+    plan, weights, chosen = design.plan, design.outcome_weights, design.candidates
+    everyone = all_responses(system, design)
+    responses = everyone[..., chosen, :]
+    others = chosen[:, None] != np.arange(len(weights))
+    columns = [
+        gain(responses, weights),
+        spillover(responses, weights, others),
+        breadth(responses, others, plan.breadth_threshold),
+        module_reach(responses, design.members, chosen, plan.module_threshold),
+        communication(system.estimated_B, others, plan.block, plan.horizon, plan.gamma),
+        combination(knockout_increments(everyone, weights)[..., chosen, :], design.partners),
+        spillover_fraction(responses, weights, others),
+    ]
+    return np.stack(columns, axis=-1)
+
+
+def spillover(responses: Array, weights: Array, others: Array) -> Array:
+    """Eq. 48: the weighted mean improvement of the other symptoms."""
+    return gain(responses, weights * others)
+
+
+def breadth(responses: Array, others: Array, threshold: float) -> Array:
+    """Eq. 49: the share of the other symptoms that improve by at least `threshold`."""
+    return gain(responses >= threshold - _SLACK, others)
+
+
+def module_reach(responses: Array, members: Array, chosen: Array, threshold: float) -> Array:
+    """Eq. 50: the share of the other modules whose mean improves by at least `threshold`."""
+    module_means = responses @ (members / members.sum(axis=0))
+    return gain(module_means >= threshold - _SLACK, ~members[chosen])
+
+
+def communication(B: Array, others: Array, block: float, horizon: int, gamma: float) -> Array:
+    """Eq. 35: the share of route capacity that is lost when each candidate is blocked."""
+    kept = np.vstack([np.ones(B.shape[-1]), 1 - block * ~others])
+    capacity = route_capacity(B, horizon, gamma, kept)
+    return capacity_loss(capacity[..., :1], capacity[..., 1:])
+
+
+def combination(increments: Array, partners: Array) -> Array:
+    """Eq. 39: the mean over a candidate's partners of the positive increments."""
+    return gain(np.where(partners, np.maximum(increments, 0), 0), partners)
+
+
+def spillover_fraction(responses: Array, weights: Array, others: Array) -> Array:
+    """Eq. 51: the share of the positive response that falls on other symptoms."""
+    benefit = np.maximum(responses, 0) * weights
+    return (benefit * others).sum(axis=-1) / (benefit.sum(axis=-1) + 1e-12)
+
+
+def normalize(raw: Array) -> Array:
+    """Eq. 52: each utility from 0 to 100 across the candidates, or 50 if it is constant.
+
+    A utility that is undefined for one candidate is NaN for all, so that all share one scale.
+    """
+    low, high = raw.min(axis=-2, keepdims=True), raw.max(axis=-2, keepdims=True)
+    constant = high - low <= 1e-13 + 1e-10 * np.maximum(np.abs(low), np.abs(high))
+    return np.where(constant, 50.0, 100 * ratio(raw - low, high - low))
+
+
+def tvpps(normalized: Array, utility_weights: Array) -> Array:
+    """Eq. 7 and 53: the weighted mean of the defined utilities; 50 if there is none."""
+    defined = ~np.isnan(normalized)
+    priority = gain(np.where(defined, normalized, 0), utility_weights * defined)
+    return np.where(np.isnan(priority), 50.0, priority)
+
+
+def out_strength(B: Array, diagonal: bool = True) -> Array:
+    """Eq. 56: the sum of each source's absolute paths."""
+    return out_expected_influence(np.abs(B), diagonal)
+
+
+def out_expected_influence(B: Array, diagonal: bool = True) -> Array:
+    """Eq. 57: the sum of each source's signed paths."""
+    return (B if diagonal else B * (1 - np.eye(B.shape[-1]))).sum(axis=-2)

@@ -1,0 +1,1 @@
+"""The strategy layer: combinations, several waves and sequences (Eq. 36-45)."""
