@@ -257,7 +257,7 @@ class CLPN(Described, Result):
         if self._covariates:
             drawn = self._covariates.mean + centred[:, p:]
             covariates = pd.DataFrame(drawn, columns=list(self._covariates.names))
-        description = self._description() | {"scale": None}
+        description: dict[str, Any] = self._description() | {"scale": None}
         return Panel(np.stack(scores, axis=1), covariates=covariates, **description)
 
     def replace(self, **changes: Any) -> "CLPN":

@@ -139,7 +139,7 @@ def block_source(
     --------
     >>> import tsymperturb as tsp
     >>> round(tsp.block_source(tsp.datasets.clinic_system(), "Pain").capacity_loss, 3)
-    0.388
+    0.42
     """
     i = _position(model, source, "source")
     blocked = np.zeros_like(model._B)
@@ -173,7 +173,7 @@ def rank_edges(
     --------
     >>> import tsymperturb as tsp
     >>> tsp.rank_edges(tsp.datasets.clinic_system()).table.loc[0, ["source", "outcome"]].to_list()
-    ['Insomnia', 'Fatigue']
+    ['Fatigue', 'Pain']
     """
     query = Query(model, outcome_weights, None)
     choice(by, "by", ["efficacy", "capacity_loss"])

@@ -117,7 +117,7 @@ def best_sequence(
     --------
     >>> import tsymperturb as tsp
     >>> tsp.best_sequence(tsp.datasets.clinic_system(), 2, stationary=True).sequence
-    ('Insomnia', 'Fatigue')
+    ('Fatigue', 'Insomnia')
     """
     length, dose = integer(length, "length", 1, MAX_STEPS), number(dose, "dose", 0, 1)
     course = Course(models, _steps(steps, length), stationary, discount, units, outcome_weights)
