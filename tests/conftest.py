@@ -20,3 +20,14 @@ def expected(fixtures):
 @pytest.fixture(scope="session")
 def six(expected):
     return tsp.CLPN(**expected["model"])
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium. Open a tab with `browser.new_page()`, and close it afterwards."""
+    from booktools.browser import chromium, find_chromium
+
+    if not find_chromium():
+        pytest.skip("browser tests need Chromium: put it on the PATH, or name it in CHROMIUM")
+    with chromium() as running:
+        yield running

@@ -1,0 +1,54 @@
+title: tSymPerturb
+author: The tsymperturb developers
+copyright: "2026"
+only_build_toc_files: true
+
+execute:
+  execute_notebooks: inline  # so that {eval} can quote a result in the prose
+  eval_regex: "^.+$"
+  run_in_temp: true
+  timeout: 300
+  show_tb: true
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+html:
+  extra_footer: Results are model-implied hypotheses, never treatment effects.
+
+latex:
+  use_jupyterbook_latex: false
+
+repository:
+  url: ""  # read at build time from BOOK_REPO_URL or GITHUB_REPOSITORY
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.mathjax
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    booktools.extension: book/_ext
+  config:
+    include_patterns: ["book/**"]  # or the build would run the notebooks inside .venv
+    language: en
+    math_numfig: false
+    nb_merge_streams: true
+    myst_heading_anchors: 0
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []

@@ -1,0 +1,46 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/tour
+  - caption: The method
+    numbered: 1
+    chapters:
+      - file: book/chapters/01-central-symptom
+      - file: book/chapters/02-layers
+      - file: book/chapters/03-network
+      - file: book/chapters/04-knockout
+      - file: book/chapters/05-dosage
+      - file: book/chapters/06-blocking
+      - file: book/chapters/07-combinations
+      - file: book/chapters/08-waves
+      - file: book/chapters/09-tvpps
+  - caption: The evidence
+    numbered: 1
+    chapters:
+      - file: book/chapters/10-recovery
+      - file: book/chapters/11-validity
+      - file: book/chapters/12-uncertainty
+      - file: book/chapters/13-assumptions
+      - file: book/chapters/14-claims
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: book/chapters/15-real-study
+      - file: book/chapters/16-own-data
+      - file: book/chapters/17-planning
+  - caption: Reference
+    chapters:
+      - file: book/reference/matrices
+      - file: book/reference/glossary
+      - file: book/reference/equations
+      - file: book/reference/conventions
+      - file: book/reference/api
+      - file: book/reference/command-line
+      - file: book/reference/input-formats
+      - file: book/reference/limits
+      - file: book/reference/instructors
+      - file: book/reference/capstone
+      - file: book/reference/contributing
+      - file: book/reference/bibliography

@@ -1,0 +1,1 @@
+"""The Sphinx hooks and the tools that build and check the book."""

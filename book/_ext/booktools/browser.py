@@ -1,0 +1,99 @@
+"""Open built pages in headless Chromium, from loopback, and say what is wrong with them."""
+
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Page, Route, sync_playwright
+
+DESKTOP = {"width": 1400, "height": 1000}
+PHONE = {"width": 375, "height": 700}
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_HARMLESS = "THEBE_JS_URL"  # the theme declares it twice
+
+_MATHS_READY = """async () => {
+  if (document.querySelector('.math')) await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+}"""
+_CONTENT_FAULTS = r"""() => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const text = document.querySelector('article').cloneNode(true);
+  text.querySelectorAll('pre, code, script, style, .math, .cell_output table')
+    .forEach((node) => node.remove());
+  return [
+    ...all('mjx-merror').map((e) => `broken maths: ${e.getAttribute('data-mjx-error')}`),
+    ...all('mjx-mtext[style*=red]').map((e) =>
+      `unknown TeX command in: ${e.closest('mjx-container').textContent}`),
+    ...all('.math').filter((e) => !e.querySelector('mjx-container'))
+      .map((e) => `maths not rendered: ${e.textContent}`),
+    ...all('article img').filter((e) => !e.naturalWidth).map((e) => `broken image: ${e.src}`),
+    ...all('article img').filter((e) => !e.alt || e.alt.includes('_images/'))
+      .map((e) => `no alt text: ${e.src}`),
+    ...(text.textContent.match(/.{0,30}(\$|:::|\{[a-z:-]+\}).{0,30}/g) ?? [])
+      .map((found) => `raw markup: ${found}`),
+  ];
+}"""
+_SIDEWAYS = """() => {
+  const root = document.documentElement;
+  if (root.scrollWidth <= root.clientWidth) return [];
+  const wide = [...document.querySelectorAll('article *')].find((e) =>
+    e.getBoundingClientRect().right > root.clientWidth && !e.closest('pre, table, div.math'));
+  return [`scrolls sideways at phone width: ${wide?.textContent.slice(0, 80)}`];
+}"""
+
+
+def find_chromium() -> str | None:
+    """The browser named by CHROMIUM, or else the first one on the PATH."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        flags = [*_QUIET, "--disable-gpu", "--disable-quic", "--no-first-run"]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
+        yield browser
+        browser.close()
+
+
+class _Handler(SimpleHTTPRequestHandler):
+    def log_message(self, *args: object) -> None:
+        pass
+
+
+@contextmanager
+def serve(folder: Path) -> Iterator[str]:
+    """Serve a folder on loopback, and give its address."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Handler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+def page_faults(page: Page, url: str) -> list[str]:
+    """Open a page with its dropdowns unfolded, and list its faults. It is left at desktop width."""
+    faults = []
+
+    def refuse(route: Route) -> None:
+        faults.append(f"request to another host: {route.request.url}")
+        route.abort()
+
+    page.route(lambda address: urlsplit(address).netloc != urlsplit(url).netloc, refuse)
+    page.on("response", lambda reply: reply.status < 400 or faults.append(f"missing: {reply.url}"))
+    page.on("pageerror", lambda e: _HARMLESS in e.message or faults.append(f"script: {e.message}"))
+    page.set_viewport_size(PHONE)
+    page.goto(url, timeout=120_000)
+    page.evaluate(_MATHS_READY)
+    page.evaluate("document.querySelectorAll('.toggle-button-hidden').forEach((e) => e.click())")
+    faults += page.evaluate(_CONTENT_FAULTS) + page.evaluate(_SIDEWAYS)
+    page.set_viewport_size(DESKTOP)
+    return faults

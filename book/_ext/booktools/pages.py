@@ -1,0 +1,52 @@
+"""Where the book's pages are, and how their code is run."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import jupytext
+import yaml
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parents[3]
+SITE = ROOT / "_build" / "html"
+EVAL = re.compile(r"\{eval\}(`+)(.+?)\1", re.DOTALL)
+
+
+def page_names() -> list[str]:
+    """Every page in reading order, as in the table of contents: "book/tour", ..."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    return [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+
+
+def is_executed(path: Path) -> bool:
+    """Whether a Markdown page names a kernel in its front matter."""
+    text = path.read_text(encoding="utf-8")
+    return text.startswith("---") and "kernelspec:" in text.split("\n---")[0]
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    return jupytext.read(path, fmt="md:myst")
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def prose(cell: NotebookNode) -> str:
+    """The text of a Markdown cell, or the caption of a code cell."""
+    if cell.cell_type == "markdown":
+        return cell.source
+    return cell.metadata.get("mystnb", {}).get("figure", {}).get("caption", "")
+
+
+def kernel_environment() -> dict[str, str]:
+    """The variables under which a page's code runs, for the build and the tests alike."""
+    return {
+        "PYTHONSTARTUP": str(ROOT / "book" / "_ext" / "kernel_startup.py"),
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
