@@ -1,0 +1,127 @@
+"""Who is lost between two waves, and how they differed at the first."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import listing
+from ..core.results import Result
+from ..data.panel import Panel
+from .rows import wave_positions
+
+LARGE_LOSS = 0.2
+NOTABLE_DIFFERENCE = 0.2
+SEVERITY = "mean of all symptoms"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Attrition(Result):
+    """The sample's flow between two waves.
+
+    Attributes
+    ----------
+    flow
+        How many people are in the panel, are left out for each reason, and are complete pairs.
+        Each person is counted under the first reason that applies.
+    table
+        For the mean of all symptoms, each symptom and each covariate: the earlier wave's mean
+        among the complete pairs (`kept`) and among the others (`lost`), how many of the lost had
+        a value (`n_lost`), and `difference`, lost minus kept in SDs of everyone with a value.
+    """
+
+    waves: tuple[Any, Any]
+    n_people: int
+    n_complete: int
+    flow: pd.Series
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    _caution = ""
+
+    @property
+    def n_lost(self) -> int:
+        """How many people a fit on complete pairs leaves out."""
+        return self.n_people - self.n_complete
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        heading = (
+            f"{self.n_complete} of {self.n_people} people are complete at waves "
+            f"{self.waves[0]} and {self.waves[1]}"
+        )
+        return heading, self.table if self.n_lost else self.flow.to_frame()
+
+
+def attrition(panel: Panel, *, waves: Sequence[Hashable] | None = None) -> Attrition:
+    """Count who a fit on complete pairs leaves out, and compare them with those it keeps.
+
+    Parameters
+    ----------
+    panel, waves
+        As for `fit`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import tsymperturb as tsp
+    >>> values = [[[0, 1], [1, 1]], [[1, 0], [0, 2]], [[3, 3], [np.nan, np.nan]]]
+    >>> lost = tsp.attrition(tsp.Panel(values, symptoms=["Pain", "Sleep"], scale=(0, 3)))
+    >>> lost.n_lost, lost.table.loc["Pain", ["kept", "lost"]].to_list()
+    (1, [0.5, 3.0])
+    """
+    positions = wave_positions(panel, waves)
+    pair = (panel.waves[positions[0]], panel.waves[positions[1]])
+    reasons = {}
+    for position, wave in zip(positions, pair, strict=True):
+        gaps = np.isnan(panel.values[:, position])
+        reasons[f"absent at wave {wave}"] = gaps.all(axis=1)
+        reasons[f"some items missing at wave {wave}"] = gaps.any(axis=1)
+    if len(panel.covariates.columns):
+        reasons["a covariate missing"] = panel.covariates.isna().any(axis=1).to_numpy()
+    kept, flow = np.ones(panel.n_people, dtype=bool), {"in the panel": panel.n_people}
+    for reason, applies in reasons.items():
+        flow[reason] = int((kept & applies).sum())
+        kept &= ~applies
+    flow["complete pairs"] = int(kept.sum())
+
+    scores = panel.wave(pair[0])
+    baseline = pd.concat([scores.mean(axis=1).rename(SEVERITY), scores, panel.covariates], axis=1)
+    stayed, left, sd = baseline[kept].mean(), baseline[~kept].mean(), baseline.std(ddof=0)
+    table = pd.DataFrame(
+        {
+            "kept": stayed,
+            "lost": left,
+            "n_lost": baseline[~kept].count(),
+            "difference": (left - stayed) / sd.where(sd > 0),
+        }
+    ).rename_axis("variable")
+    return Attrition(
+        waves=pair,
+        n_people=panel.n_people,
+        n_complete=flow["complete pairs"],
+        flow=pd.Series(flow, name="people"),
+        table=table,
+        notes=tuple(_notes(flow, table, pair[0])),
+    )
+
+
+def _notes(flow: dict[str, int], table: pd.DataFrame, wave: Any) -> list[str]:
+    (_, everyone), *reasons, (_, complete) = flow.items()
+    if complete == everyone:
+        return []
+    notes = [f"Left out: {'; '.join(f'{reason}, {n}' for reason, n in reasons if n)}."]
+    # Twice the standard error keeps a handful of people from passing for a pattern.
+    chance = 2 * np.sqrt(1 / table["n_lost"].clip(lower=1) + 1 / max(complete, 1))
+    differing = table["difference"][table["difference"].abs() > chance.clip(NOTABLE_DIFFERENCE)]
+    if len(differing):
+        largest = differing.sort_values(key=abs, ascending=False).items()
+        shown = listing((f"{name} ({size:+.2f} SD)" for name, size in largest), 5)
+        notes.append(f"At wave {wave}, those left out differed from those kept in {shown}.")
+    if everyone - complete >= LARGE_LOSS * everyone:
+        notes.append(
+            f"{1 - complete / everyone:.0%} of the people are left out. Consider missing='em', "
+            "which uses their other answers."
+        )
+    return notes

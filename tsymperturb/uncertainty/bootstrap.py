@@ -1,0 +1,244 @@
+"""The bootstrap of the whole pipeline (Eq. 58)."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import Array, Seed, integer, number
+from ..core.errors import InputError, listing
+from ..core.results import Result
+from ..data.panel import Panel
+from ..estimate.estimator import Estimator, Penalty, checked_estimator
+from ..estimate.fit import fit_model
+from ..estimate.rows import pair_rows
+from ..model.clpn import CLPN
+from ..scoring.plan import UTILITIES, Plan, resolve
+from ..scoring.score import Scores, score
+from .resampling import Draws, refuse_too_many, resample
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bootstrap(Result):
+    """How the ranking, the scores and the paths vary when people are resampled.
+
+    Attributes
+    ----------
+    table
+        The table of `score`, with the rank interval (`rank_low` to `rank_high`) and the share of
+        resamples that put each target in the top 1, 3 and 5 (`p_top1`, `p_top3`, `p_top5`).
+    scores
+        The scores of the full sample; `model` is its network.
+    ranks
+        Resample by target: the ranks drawn.
+    intervals
+        `estimate`, `low` and `high`, indexed by `measure` (tVPPS or a raw utility) and `symptom`.
+        For one measure, take ``intervals.loc["tvpps"]``.
+    edges
+        A row for every possible path: `source`, `outcome`, `weight` in the data's own units,
+        `standardized`, the weight's percentile interval (`low`, `high`), and `selected`, the
+        share of resamples in which it is not zero. A lasso shrinks paths towards zero, so these
+        intervals show stability and are not significance tests.
+    constant_items
+        For each item that did not vary in some resamples, in how many (at either wave).
+    """
+
+    table: pd.DataFrame
+    scores: Scores
+    ranks: pd.DataFrame
+    intervals: pd.DataFrame
+    edges: pd.DataFrame
+    constant_items: pd.Series
+    confidence_level: float
+    notes: tuple[str, ...]
+
+    @property
+    def model(self) -> CLPN:
+        """The network of the full sample."""
+        return self.scores.model
+
+    @property
+    def n_resamples(self) -> int:
+        """How many resamples were drawn. None is ever dropped."""
+        return len(self.ranks)
+
+    @property
+    def rank_distribution(self) -> pd.DataFrame:
+        """Target by rank: the share of resamples that gave each rank."""
+        ranks = pd.RangeIndex(1, len(self.table) + 1, name="rank")
+        counts = [np.bincount(drawn - 1, minlength=len(ranks)) for drawn in self.ranks.to_numpy().T]
+        return pd.DataFrame(np.array(counts) / self.n_resamples, self.table.index, ranks)
+
+    @property
+    def outranks(self) -> pd.DataFrame:
+        """The share of resamples in which the row's target ranks strictly above the column's."""
+        ranks, names = self.ranks.to_numpy(), self.table.index
+        shares = [(drawn[:, None] < ranks).mean(axis=0) for drawn in ranks.T]
+        return pd.DataFrame(np.array(shares), names, names.rename("other"))
+
+    def p_top(self, k: int) -> pd.Series:
+        """The share of resamples in which each target is among the top `k` (Eq. 58)."""
+        return _top_share(self.ranks, integer(k, "k"))
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        heading = (
+            f"Targets with {100 * self.confidence_level:g}% rank intervals, "
+            f"from {self.n_resamples:,} resamples"
+        )
+        return heading, self.table.drop(columns=list(UTILITIES))
+
+
+def bootstrap(
+    panel: Panel,
+    plan: Plan | None = None,
+    *,
+    waves: Sequence[Hashable] | None = None,
+    penalty: Penalty = "scaled",
+    missing: str = "complete",
+    n_resamples: int = 1000,
+    confidence_level: float = 0.95,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Bootstrap:
+    """Resample people and repeat the whole analysis, from standardising to ranking (Eq. 58).
+
+    This measures sampling error only. It says nothing about whether the model is right.
+
+    Parameters
+    ----------
+    panel, waves, penalty, missing
+        As for `fit`. A penalty that depends on the data is chosen anew in each resample.
+    plan
+        As for `score`.
+    n_resamples, confidence_level
+        How many resamples to draw, and the share of them that each interval holds.
+    rng
+        The seed. It gives the same result for any `n_jobs` and any order of the rows.
+    n_jobs
+        How many joblib workers to use; -1 means every core. Inside
+        ``joblib.parallel_config(backend="dask")`` they are those of a Dask cluster.
+    progress
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> panel = tsp.datasets.paper_system().sample(500, rng=1)
+    >>> result = tsp.bootstrap(panel, n_resamples=100, rng=1)
+    >>> result.ranks.shape, round(float(result.table["p_top3"].sum()), 6)
+    ((100, 22), 3.0)
+    """
+    estimator = checked_estimator(penalty, missing)
+    n_resamples = integer(n_resamples, "n_resamples")
+    level = number(confidence_level, "confidence_level")
+    if not 0 < level < 1:
+        raise InputError(f"confidence_level must be between 0 and 1, such as 0.95; got {level:g}.")
+    rows = pair_rows(panel, waves, estimator)
+    design = resolve(plan, panel)
+    refuse_too_many(n_resamples, rows.n_symptoms, design)
+    scores = score(fit_model(panel, rows, estimator, rng), plan)
+    draws = resample(
+        rows, estimator, design, n_resamples, rng=rng, n_jobs=n_jobs, progress=progress
+    )
+
+    names = scores.table.index
+    order = design.names.get_indexer(names)
+    ranks = pd.DataFrame(draws.rank[:, order], columns=names).rename_axis("resample")
+    table = scores.table.copy()
+    table["rank_low"], table["rank_high"] = percentile_interval(ranks.to_numpy(), level)
+    for k in (1, 3, 5):
+        table[f"p_top{k}"] = _top_share(ranks, k)
+    constant = _constant_items(draws, panel)
+    return Bootstrap(
+        table=table,
+        scores=scores,
+        ranks=ranks,
+        intervals=_intervals(draws, scores, order, level),
+        edges=_edges(draws, scores.model, level),
+        constant_items=constant,
+        confidence_level=level,
+        notes=(*scores.model.notes, *scores.notes, *_notes(draws, constant, estimator, level)),
+    )
+
+
+def percentile_interval(draws: Array, level: float) -> tuple[Array, Array]:
+    """The draws that leave at most half of 1 - `level` beyond each end, along the first axis.
+
+    The ends are drawn values, so a rank's are whole numbers. Undefined draws are passed over.
+    """
+    ordered = np.sort(draws, axis=0)
+    count = (~np.isnan(ordered)).sum(axis=0, keepdims=True)
+    beyond = np.floor(count * (1 - level) / 2 + 1e-9).astype(int)
+    low, high = (np.take_along_axis(ordered, end, 0)[0] for end in (beyond, count - 1 - beyond))
+    return low, high
+
+
+def _top_share(ranks: pd.DataFrame, k: int) -> pd.Series:
+    """Eq. 58."""
+    return pd.Series((ranks.to_numpy() <= k).mean(axis=0), ranks.columns, name=f"p_top{k}")
+
+
+def _intervals(draws: Draws, scores: Scores, order: Array, level: float) -> pd.DataFrame:
+    measures = ["tvpps", *UTILITIES]
+    drawn = [draws.tvpps, *np.moveaxis(draws.utilities, -1, 0)]
+    ends = np.array([percentile_interval(values, level) for values in drawn])[..., order]
+    return pd.DataFrame(
+        {
+            "estimate": scores.table[measures].to_numpy().T.ravel(),
+            "low": ends[:, 0].ravel(),
+            "high": ends[:, 1].ravel(),
+        },
+        pd.MultiIndex.from_product([measures, scores.table.index], names=["measure", "symptom"]),
+    )
+
+
+def _edges(draws: Draws, model: CLPN, level: float) -> pd.DataFrame:
+    names = np.array(model.symptoms, dtype=object)
+    # A source at a time, so that sorting never copies all the draws.
+    by_source = np.moveaxis(draws.B, -1, 0)
+    ends = np.array([percentile_interval(paths, level) for paths in by_source], dtype=float)
+    return pd.DataFrame(
+        {
+            "source": np.repeat(names, len(names)),
+            "outcome": np.tile(names, len(names)),
+            "weight": model.B.to_numpy().T.ravel(),
+            "standardized": model.standardized_B.to_numpy().T.ravel(),
+            "low": ends[:, 0].ravel(),
+            "high": ends[:, 1].ravel(),
+            "selected": np.ravel([(paths != 0).mean(axis=0) for paths in by_source]),
+        }
+    )
+
+
+def _constant_items(draws: Draws, panel: Panel) -> pd.Series:
+    p = len(panel.symptoms)
+    counts = (draws.constant[:, :p] | draws.constant[:, -p:]).sum(axis=0)
+    return panel._series(counts, "resamples")[counts > 0]
+
+
+def _notes(draws: Draws, constant: pd.Series, estimator: Estimator, level: float) -> list[str]:
+    total, notes = len(draws.rank), []
+    if len(constant):
+        notes.append(
+            "Some items did not vary in some resamples: "
+            f"{listing(f'{name} in {count} of {total}' for name, count in constant.items())}. "
+            "Those resamples were kept, with the item's paths at that wave set to zero."
+        )
+    if unsolved := int((~draws.solved).sum()):
+        notes.append(
+            f"In {unsolved} of {total} resamples least squares had no single answer, and the "
+            "smallest paths that fit were kept. Use a penalty."
+            if estimator.penalty == 0 and estimator.missing == "complete"
+            else f"In {unsolved} of {total} resamples the estimation did not settle on one "
+            "answer. They were kept, with approximate paths."
+        )
+    if empty := int((~draws.B.any(axis=(1, 2))).sum()):
+        notes.append(
+            f"In {empty} of {total} resamples the penalty left no path at all, so every target "
+            "tied for first place. That raises all the top-k shares."
+        )
+    if total * (1 - level) < 10:
+        notes.append(f"{total} resamples are few for {100 * level:g}% intervals. Draw more.")
+    return notes
