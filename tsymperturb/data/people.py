@@ -1,0 +1,105 @@
+"""Matching people across waves, and saying where a cell stands."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..core.errors import InputError, listing
+from .layout import Layout, Wave
+from .names import counted, text
+from .options import Options
+from .table import is_blank
+
+
+def place(wave: Wave, column: str, row: Any) -> str:
+    """Where a cell stands, in words that lead the user to it."""
+    person = f" ({wave.id} {text(wave.table.frame.at[row, wave.id])})" if wave.id else ""
+    return f"column {column}, row {row}{person} of {wave.table.name}"
+
+
+def identify(waves: list[Wave]) -> list[pd.Series]:
+    """For each wave, the person in each row; `None` where the id is blank."""
+    if waves[0].id is None:
+        ends = [wave.rows[-1] - wave.table.header_row for wave in waves]
+        if len(set(ends)) > 1:
+            sizes = listing(f"{w.table.name} has {n}" for w, n in zip(waves, ends, strict=True))
+            raise InputError(
+                f"Rows cannot be paired by position, because their numbers differ: {sizes}. "
+                "Match people by an id instead (--id)."
+            )
+        return [pd.Series(wave.rows - wave.table.header_row, wave.rows) for wave in waves]
+    cells = [wave.cells(wave.id or "") for wave in waves]
+    words = {cell: text(cell) for column in cells for cell in column.dropna().unique()}
+    words = {cell: word for cell, word in words.items() if not is_blank(word)}
+    whole = {word: re.fullmatch(r"'?(-?\d{1,18})([.,]0+)?", word) for word in words.values()}
+    ids: dict[Any, Any] = words
+    # One file's 007 is another's 7, unless one wave uses both.
+    if all(whole.values()):
+        number = {word: int(found[1]) for word, found in whole.items() if found}
+        spellings = [{words[c] for c in column.unique() if c in words} for column in cells]
+        if all(len({number[word] for word in used}) == len(used) for used in spellings):
+            ids = {cell: number[word] for cell, word in words.items()}
+    return [pd.Series([ids.get(c) for c in column], column.index, dtype=object) for column in cells]
+
+
+def one_row_each(
+    layout: Layout, wave: Wave, ids: pd.Series, items: list[str], options: Options, notes: list[str]
+) -> tuple[Wave, pd.Index]:
+    """The wave without blank ids and repeated visits, and the ids of the rows that remain."""
+    if (blank := ids.isna()).any():
+        refuse_scores(replace(wave, rows=ids.index[blank]), items, wave.id, notes)
+        ids = ids[~blank]
+    if (again := ids.duplicated()).any():
+        visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
+        people = ids[again].unique()
+        if options.duplicates == "error":
+            others = f" So does {wave.id} {listing(people[1:])}." if len(people) > 1 else ""
+            raise InputError(
+                f"The visit with {wave.id} {people[0]}{visit} appears more than once in "
+                f"{wave.table.name}, in rows {listing(ids.index[ids == people[0]])}.{others} "
+                'Remove the repeats, or choose which to keep with duplicates="first" or "last" '
+                "(--duplicates first)."
+            )
+        notes.append(
+            f"Kept the {options.duplicates} of the repeated rows for {wave.id} {listing(people)}"
+            f"{visit} in {wave.table.name}, and left out {counted(again.sum(), 'row')}."
+        )
+        ids = ids[~ids.duplicated(keep="first" if options.duplicates == "first" else "last")]
+    return replace(wave, rows=ids.index), pd.Index(ids.to_list())
+
+
+def refuse_scores(wave: Wave, items: list[str], lacking: str | None, notes: list[str]) -> None:
+    """Rows that lack an id or a wave are left out if they hold no score, and else refused."""
+    if wave.rows.empty:
+        return
+    cells = wave.table.frame.loc[wave.rows, [wave.items[i] for i in items if i in wave.items]]
+    scored = cells.index[~cells.astype(object).map(is_blank).all(axis=1)]
+    if len(scored):
+        raise InputError(
+            f"Row {listing(scored)} of {wave.table.name} has scores but no {lacking}. "
+            "Fill it in, or remove the row."
+        )
+    notes.append(
+        f"Left out row {listing(wave.rows)} of {wave.table.name}, with no {lacking} and no scores."
+    )
+
+
+def everyone(waves: list[Wave], ids: list[pd.Index], notes: list[str]) -> pd.Index:
+    """All the people, sorted by id so that the order of rows never matters."""
+    people = pd.Index(sorted(set().union(*ids)))
+    if len(people) == sum(map(len, ids)):
+        examples = "; ".join(
+            f"{w.name} has {listing(i, 3)}" for w, i in zip(waves, ids, strict=True)
+        )
+        raise InputError(
+            f"No {waves[0].id} appears at more than one wave ({examples[:300]}). Check that id "
+            "(--id) names the column that identifies people, written alike at each wave."
+        )
+    folded = people.map(lambda person: str(person).casefold())
+    if len(alike := people[folded.duplicated(keep=False)]):
+        notes.append(
+            f"These ids differ only in case and count as different people: {listing(alike)}."
+        )
+    return people
