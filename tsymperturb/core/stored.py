@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .arguments import positions
+from .arguments import distinct_names, positions
 from .errors import InputError, listing
 from .limits import MAX_FILE_BYTES, refuse_above
 
@@ -35,10 +35,15 @@ def load(
     path: FilePath, kind: str, keys: Iterable[str], required: Iterable[str] = ()
 ) -> dict[str, Any]:
     """Read a file of this kind. One written by hand may leave out its format and version."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        distinct_names([key for key, _ in pairs], str(path))
+        return dict(pairs)
+
     try:
         size = Path(path).stat().st_size
         refuse_above(size, MAX_FILE_BYTES, f"Bytes in {path}", f"Is it a saved {kind}?")
-        content = json.loads(Path(path).read_bytes())
+        content = json.loads(Path(path).read_bytes(), object_pairs_hook=without_repeats)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except (json.JSONDecodeError, UnicodeDecodeError) as error:
