@@ -34,16 +34,19 @@ def run(
     work: Callable[[Job], Answer], jobs: Sequence[Job], *, n_jobs: int = 1, progress: str = ""
 ) -> Iterator[Answer]:
     """Yield `work(job)` for each job in order; `progress` is the label of a progress bar."""
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib.parallel import Parallel, delayed, get_active_backend
     from tqdm import tqdm
 
     if integer(n_jobs, "n_jobs", low=-np.inf) == 0:
         raise InputError("n_jobs cannot be 0. Use 1 for this process alone, or -1 for every core.")
+    n_jobs = min(int(n_jobs), max(len(jobs), 1))
+    # A Dask cluster offers all its workers, whatever n_jobs says.
+    workers = get_active_backend()[0].effective_n_jobs(n_jobs)
     # Rounds bound the answers held at once, also on Dask, which cannot stream them.
-    step = 1 if n_jobs == 1 else 8 * effective_n_jobs(int(n_jobs))
+    step = 1 if workers <= 1 else 8 * workers
     with (
         tqdm(total=len(jobs), desc=progress, disable=not progress, delay=1, leave=False) as bar,
-        Parallel(n_jobs=int(n_jobs)) as parallel,
+        Parallel(n_jobs=n_jobs) as parallel,
     ):
         for start in range(0, len(jobs), step):
             answers = parallel(delayed(_on_one_thread)(work, j) for j in jobs[start : start + step])

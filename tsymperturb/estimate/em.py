@@ -60,7 +60,9 @@ def _em(rows: Array, weights: Array) -> tuple[Array, bool]:
     partial *= np.sqrt(weights[~whole, None])
     patterns = _patterns(np.pad(gaps[~whole], ((0, 0), (1, 0))))
 
-    second, images, moves = np.diag(np.r_[1, variance]), [], []
+    second = np.diag(np.r_[1, variance])
+    images: list[Array] = []
+    moves: list[Array] = []
     for _ in range(MAX_ITERATIONS):
         image = (known + _expected_sums(second, partial, weights[~whole], patterns)) / n
         move = (image - second).ravel()
@@ -98,9 +100,8 @@ def _expected_sums(second: Array, rows: Array, weights: Array, patterns: list[_P
         filled[cells] = -pull.take(cells) @ uncertainty
         uncertainty *= weights[people].sum(axis=1)[:, None, None]
         spread += np.bincount(block.ravel(), uncertainty.ravel(), second.size)
-    complete = filled.reshape(rows.shape)
-    spread = spread.reshape(second.shape)
-    return complete.T @ complete + (spread + spread.T) / 2
+    complete, unknown = filled.reshape(rows.shape), spread.reshape(second.shape)
+    return complete.T @ complete + (unknown + unknown.T) / 2
 
 
 def _accelerated(images: list[Array], moves: list[Array]) -> Array:

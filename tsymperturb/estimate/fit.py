@@ -40,7 +40,8 @@ def fit(
     penalty
         ``"scaled"``
             Autoregressive paths are not penalised. The penalty on an outcome's cross-lagged
-            paths is proportional to its residual SD over the square root of n.
+            paths is 1.5 s / sqrt(n), where s is the standardised outcome's residual SD given its
+            own earlier score and any covariates.
         a number
             That penalty on every path, as `alpha` in scikit-learn or `lambda` in glmnet. The
             paper uses 0.03; 0 is least squares.

@@ -16,8 +16,8 @@ import numpy as np
 
 from ..core.arguments import Array
 
-TOLERANCE = 1e-10
-RELAXATION = 1.7
+TOLERANCE = 1e-9
+RELAXATION = 1.8
 ROUND = 60
 MAX_ROUNDS = 300
 
@@ -55,7 +55,8 @@ def lasso_path(
         # Until a path enters or leaves the model, the state is exactly linear in the penalty.
         state = before + slope * (0 if last is None else multiple - last)
         gap = _iterate(state, *ridge, threshold, tolerance)
-        if (slow := np.flatnonzero(gap > tolerance)).size:
+        if gap.any():
+            slow = gap > tolerance
             state[slow], gap[slow] = _persevere(
                 state[slow], gram[slow], cross[slow], threshold[slow], tolerance
             )

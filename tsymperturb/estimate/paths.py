@@ -52,7 +52,11 @@ def _persistence(problem: Regression) -> Array:
 
 
 def _scaled(problem: Regression, n: Array) -> Paths:
-    """Autoregressive paths are free; the others pay a multiple of their standard error."""
+    """Autoregressive paths are free; the others pay a multiple of their standard error.
+
+    The residual SD is that of persistence alone: the right one if an outcome has no cross-lagged
+    path, and one that cannot collapse to zero when there are more symptoms than people.
+    """
     unexplained = diagonal(problem.outcome_cov) - _persistence(problem) * diagonal(problem.cross)
     penalties = STANDARD_ERRORS * np.sqrt(
         np.maximum(unexplained, 1e-6) / np.maximum(n, 1)[..., None]
@@ -69,7 +73,7 @@ def _least_squares(problem: Regression) -> Paths:
     usable = values > 1e-10
     inverse = (vectors / np.where(usable, values, np.inf)[..., None, :]) @ vectors.mT
     B = problem.cross @ inverse * ~absent[..., None, :]
-    return _unpenalised(B, 0.0)._replace(solved=usable.all(axis=-1))
+    return _unpenalised(B, 0.0)._replace(solved=np.asarray(usable.all(axis=-1)))
 
 
 def _cross_validated(

@@ -71,7 +71,7 @@ def pair_rows(panel: Panel, waves: Sequence[Hashable] | None, estimator: Estimat
     _check_complete_rows(seen, columns, pair, estimator)
 
     scores = np.nan_to_num(rescaled(values[used])[0])
-    constant = ~scores.any(axis=0)
+    constant = np.count_nonzero(scores, axis=0) == 0
     constant[p:-p] = False
     if constant.any():
         raise InputError(

@@ -49,6 +49,8 @@ def rescaled(values: Array) -> tuple[Array, Array, Array]:
 def product_sums(rows: Array, weights: Array) -> Array:
     """Weighted sums of products of (1, row); those of two groups of people add up."""
     rows = np.concatenate([np.ones((*rows.shape[:-1], 1)), rows], axis=-1)
+    if rows.ndim == 2 and weights.ndim == 2 and np.count_nonzero(weights) > 8 * len(rows):
+        return _shared_product_sums(rows, weights)
     batch = np.broadcast_shapes(rows.shape[:-2], weights.shape[:-1])
     rows = np.broadcast_to(rows, batch + rows.shape[-2:])
     roots = np.broadcast_to(np.sqrt(weights, dtype=float), batch + weights.shape[-1:])
@@ -62,12 +64,24 @@ def product_sums(rows: Array, weights: Array) -> Array:
     return sums
 
 
+def _shared_product_sums(rows: Array, weights: Array) -> Array:
+    """Many resamples of the same people: form each product once, and weigh it for all of them."""
+    used = weights.any(axis=0)
+    columns, weights = rows[used].T.copy(), weights[:, used].T.astype(float, order="C")
+    sums = np.empty((len(columns), len(columns), weights.shape[1]))
+    for i, column in enumerate(columns):
+        sums[i, i:] = sums[i:, i] = (column * columns[i:]) @ weights
+    return np.moveaxis(sums, -1, 0).copy()
+
+
 def from_sums(sums: Array) -> Moments:
     """The moments that `product_sums` hold; all zero where nobody was counted."""
     n = sums[..., 0, 0]
     share = 1 / np.where(n > 0, n, 1)
     mean = sums[..., 0, 1:] * share[..., None]
-    return Moments(n, mean, sums[..., 1:, 1:] * share[..., None, None] - outer(mean))
+    cov = sums[..., 1:, 1:] * share[..., None, None]
+    cov -= outer(mean)
+    return Moments(n, mean, cov)
 
 
 def outer(vector: Array) -> Array:

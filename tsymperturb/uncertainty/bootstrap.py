@@ -18,6 +18,20 @@ from ..scoring.plan import UTILITIES, Plan, resolve
 from ..scoring.score import Scores, score
 from .resampling import Draws, refuse_too_many, resample
 
+_RANGES = {
+    "tvpps": (0, 100),
+    "breadth": (0, 1),
+    "module_reach": (0, 1),
+    "communication": (0, 1),
+    "combination": (0, np.inf),
+    "spillover_fraction": (0, 1),
+}
+_SHRINKAGE = (
+    "A penalty shrinks the paths, so intervals for raw utilities and edges show stability and can "
+    "miss the true value: in simulations, 95% intervals for some utilities held it in only about "
+    "half of the cases."
+)
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap(Result):
@@ -34,7 +48,8 @@ class Bootstrap(Result):
         Resample by target: the ranks drawn.
     intervals
         `estimate`, `low` and `high`, indexed by `measure` (tVPPS or a raw utility) and `symptom`.
-        For one measure, take ``intervals.loc["tvpps"]``.
+        For one measure, take ``intervals.loc["tvpps"]``. Each is the percentile interval joined
+        with its mirror image about the estimate, cut to the measure's possible range.
     edges
         A row for every possible path: `source`, `outcome`, `weight` in the data's own units,
         `standardized`, the weight's percentile interval (`low`, `high`), and `selected`, the
@@ -183,12 +198,17 @@ def _top_share(ranks: pd.DataFrame, k: int) -> pd.Series:
 def _intervals(draws: Draws, scores: Scores, order: Array, level: float) -> pd.DataFrame:
     measures = ["tvpps", *UTILITIES]
     drawn = [draws.tvpps, *np.moveaxis(draws.utilities, -1, 0)]
+    estimate = scores.table[measures].to_numpy(dtype=float).T
     ends = np.array([percentile_interval(values, level) for values in drawn])[..., order]
+    # Resampling noise pulls every score towards the middle, so the draws lean to one side of
+    # the estimate while the truth tends to lie on the other. Reach equally far both ways.
+    reach = np.abs(ends - estimate[:, None]).max(axis=1)
+    floor, ceiling = np.array([_RANGES.get(m, (-np.inf, np.inf)) for m in measures]).T[..., None]
     return pd.DataFrame(
         {
-            "estimate": scores.table[measures].to_numpy().T.ravel(),
-            "low": ends[:, 0].ravel(),
-            "high": ends[:, 1].ravel(),
+            "estimate": estimate.ravel(),
+            "low": np.minimum(np.maximum(estimate - reach, floor), estimate).ravel(),
+            "high": np.maximum(np.minimum(estimate + reach, ceiling), estimate).ravel(),
         },
         pd.MultiIndex.from_product([measures, scores.table.index], names=["measure", "symptom"]),
     )
@@ -241,4 +261,6 @@ def _notes(draws: Draws, constant: pd.Series, estimator: Estimator, level: float
         )
     if total * (1 - level) < 10:
         notes.append(f"{total} resamples are few for {100 * level:g}% intervals. Draw more.")
+    if estimator.penalty != 0:
+        notes.append(_SHRINKAGE)
     return notes
