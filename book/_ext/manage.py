@@ -1,21 +1,39 @@
-"""Tools for the book's authors. Run with --help to list them."""
+"""Tools for the book's authors."""
 
 import argparse
+import shutil
 import sys
 from pathlib import Path
 
-from booktools import preview
+from booktools import building, notebooks, outputs, pages
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("build", help="build the book, with warnings as errors")
+    commands.add_parser("store", help="store the last build's outputs as the expected ones")
+    commands.add_parser("notebooks", help="write the students' and the instructor's notebooks")
     page = commands.add_parser("page", help="build one page, check it and store its outputs")
     page.add_argument("page", type=Path)
     page.add_argument("--no-browser", action="store_true", help="skip the checks in Chromium")
     page.add_argument("--dark", action="store_true", help="take screenshots in the dark theme")
     args = parser.parse_args()
-    return preview.preview(args.page.resolve(), browser=not args.no_browser, dark=args.dark)
+
+    if args.command == "build":
+        return building.build_book()
+    if args.command == "page":
+        from booktools.preview import preview  # needs Playwright, which readers need not have
+
+        return preview(args.page.resolve(), browser=not args.no_browser, dark=args.dark)
+    for path in pages.executed_pages():
+        stored = outputs.stored_path(path)
+        if args.command == "store":
+            shutil.copy(outputs.recorded_path(path, pages.SITE), stored)
+        else:
+            notebooks.write(path, outputs.load(stored)["quoted"], pages.ROOT / "notebooks")
+    print(f"Wrote {'tests/book/outputs' if args.command == 'store' else 'notebooks'}/")
+    return 0
 
 
 if __name__ == "__main__":

@@ -59,7 +59,10 @@ def record(app: Sphinx, doctree: nodes.document) -> None:
     for cell in notebook.cells:
         for fault in faults(cell) if cell.cell_type == "code" else []:
             logger.warning(f"the cell {cell.source[:60]!r} {fault}", location=name)
-    path = Path(app.outdir).parent / "outputs" / f"{page.stem}.json"
+    for source in (pages.ROOT / "tsymperturb").rglob("*.*"):
+        if source.suffix != ".pyc":
+            app.env.note_dependency(str(source))  # run the page again when the package changes
+    path = outputs.recorded_path(page, Path(app.outdir))
     outputs.save(path, notebook, app.env.temp_data.get("quoted", {}))
 
 

@@ -2,10 +2,10 @@
 
 from sphinx.application import Sphinx
 
-from . import execution, markup
+from . import buttons, equations, execution, markup
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for part in (markup, execution):
+    for part in (markup, execution, equations, buttons):
         part.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -26,6 +26,11 @@ def stored_path(page: Path, root: Path = ROOT) -> Path:
     return root / "tests" / "book" / "outputs" / f"{page.stem}.json"
 
 
+def recorded_path(page: Path, site: Path) -> Path:
+    """Where a build leaves the outputs that the page really gave."""
+    return site.parent / "outputs" / f"{page.stem}.json"
+
+
 def load(path: Path) -> dict:
     return json.loads(path.read_text(encoding="utf-8"))
 

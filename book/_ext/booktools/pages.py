@@ -20,6 +20,15 @@ def page_names() -> list[str]:
     return [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
 
 
+def page_paths() -> list[Path]:
+    """The pages' files, leaving out any that is yet to be written."""
+    return [path for name in page_names() if (path := ROOT / f"{name}.md").exists()]
+
+
+def executed_pages() -> list[Path]:
+    return list(filter(is_executed, page_paths()))
+
+
 def is_executed(path: Path) -> bool:
     """Whether a Markdown page names a kernel in its front matter."""
     text = path.read_text(encoding="utf-8")

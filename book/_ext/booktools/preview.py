@@ -3,12 +3,12 @@
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from . import outputs
 from .browser import DESKTOP, chromium, find_chromium, page_faults, serve
+from .building import BUILD
 from .pages import ROOT, is_executed
 
 BIBLIOGRAPHY = "book/reference/bibliography"
@@ -17,11 +17,6 @@ _LINK_ELSEWHERE = re.compile(
     r"undefined label|equation not found|unknown document|reference target not found"
     r"|term not in glossary|label '.*' not found"
 )
-
-
-def build(source: Path, *options: str) -> subprocess.CompletedProcess:
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    return subprocess.run([*command, source, *options], capture_output=True, encoding="utf-8")
 
 
 def lay_out(page: Path, folder: Path) -> str:
@@ -59,7 +54,7 @@ def preview(page: Path, *, browser: bool, dark: bool) -> int:
     """Build a page, store its outputs if the build is clean, and return an exit status."""
     folder = Path(tempfile.mkdtemp(prefix=f"{page.stem}-"))
     name = lay_out(page, folder)
-    result = build(folder, "-q")
+    result = subprocess.run([*BUILD, folder, "-q"], capture_output=True, encoding="utf-8")
     log = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{folder}/", "").splitlines()
     links = sorted({line.split("WARNING: ")[-1] for line in log if _LINK_ELSEWHERE.search(line)})
     log = [line for line in log if not line.startswith("[IPKernelApp]")]  # not about the page
@@ -69,10 +64,10 @@ def preview(page: Path, *, browser: bool, dark: bool) -> int:
     if result.returncode or any(re.search("WARNING|ERROR|CRITICAL", line) for line in faults):
         print(*faults, "FAILED: the page does not build cleanly.", sep="\n")
         return 1
-    if is_executed(page) and page.is_relative_to(ROOT):
-        shutil.copy(folder / "_build" / "outputs" / f"{page.stem}.json", outputs.stored_path(page))
-        print(f"Stored {outputs.stored_path(page).relative_to(ROOT)}")
     site = folder / "_build" / "html"
+    if is_executed(page) and page.is_relative_to(ROOT):
+        shutil.copy(outputs.recorded_path(page, site), outputs.stored_path(page))
+        print(f"Stored {outputs.stored_path(page).relative_to(ROOT)}")
     print(f"Built {site / name}.html")
     if browser and not find_chromium():
         print("Chromium was not found, so the page was not checked in a browser.")

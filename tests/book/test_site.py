@@ -1,0 +1,138 @@
+"""Build the book once, then check every page of that build."""
+
+import shutil
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from booktools import building, equations, pages, references
+from booktools.browser import PHONE, page_faults, serve
+from booktools.buttons import repository_url
+from bs4 import BeautifulSoup
+
+every_page = pytest.mark.parametrize("name", pages.page_names())
+
+
+@pytest.fixture(scope="module")
+def site():
+    assert building.build_book() == 0, "the book does not build without warnings"
+    return pages.SITE
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    with serve(site) as url:
+        yield url
+
+
+@pytest.fixture
+def tab(browser):
+    page = browser.new_page()
+    yield page
+    page.close()
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in parsed(path).select("[id]")}
+
+
+def test_the_book_builds_and_lists_every_page(site):
+    written = {path.with_suffix("") for path in (pages.ROOT / "book").rglob("*.md")}
+    assert written == {pages.ROOT / name for name in pages.page_names()}
+    assert "book/welcome.html" in (site / "index.html").read_text(encoding="utf-8")
+
+
+@every_page
+def test_links_lead_somewhere(site, name):
+    path = site / f"{name}.html"
+    broken = []
+    for link in parsed(path).select("a[href]"):
+        url = urlsplit(link["href"])
+        target = (path.parent / unquote(url.path)).resolve() if url.path else path
+        if url.scheme:
+            continue
+        if not target.is_file() or (url.fragment and unquote(url.fragment) not in anchors(target)):
+            broken.append(link["href"])
+    assert not broken
+
+
+def test_chapters_are_numbered_and_offer_their_notebooks(site):
+    chapters = [name for name in pages.page_names() if "/chapters/" in name]
+    for number, name in enumerate(chapters, start=1):
+        page = parsed(site / f"{name}.html")
+        assert page.select_one("article h1 .section-number").text.strip() == f"{number}."
+        assert page.select_one(".btn-download-student-button")["href"].endswith(".ipynb")
+        assert bool(page.select(".btn-binder-button")) == bool(repository_url())
+
+
+def test_notebooks_number_things_as_the_site_does(site):
+    shown = {
+        box["id"]: " ".join(number.text.split())
+        for name in pages.page_names()
+        for box in parsed(site / f"{name}.html").select("figure[id], .exercise[id], .proof[id]")
+        if "/chapters/" in name and (number := box.select_one(".caption-number"))
+    }
+    ours = {label: words for label, words in references.labels().items() if label in shown}
+    assert len(ours) > 50
+    assert ours == {label: shown[label] for label in ours}
+
+
+def test_the_equation_index_links_each_number_and_function(site):
+    path = site / "book" / "reference" / "equations.html"
+    rows = parsed(path).select(".equation-index tbody tr")
+    assert len(rows) == 58
+    for row, entry in zip(rows, equations.entries(), strict=True):
+        number, _, function, test = row.select("td")
+        file, anchor = number.a["href"].split("#")
+        shown = parsed((path.parent / file).resolve()).find(id=anchor).select_one(".eqno").text
+        assert shown.startswith(number.text) and number.text == f"({entry['number']})"
+        assert function.a, f"{entry['function']} is not on the API page"
+        assert test.code
+
+
+@every_page
+def test_page_in_a_browser(tab, address, name):
+    assert page_faults(tab, f"{address}/{name}.html") == []
+    for explorer in tab.locator(".tsp-explorer").all():
+        before = explorer.get_by_role("table").inner_text()
+        explorer.get_by_role("slider").first.press("Home")
+        explorer.get_by_role("slider").first.press("ArrowRight")
+        explorer.get_by_role("slider").first.press("ArrowRight")
+        assert explorer.get_by_role("table").inner_text() != before
+        assert tab.url == f"{address}/{name}.html"  # the theme turns pages by arrow key
+
+
+def test_the_book_has_all_three_explorers(site):
+    shown = (parsed(site / f"{name}.html").select(".tsp-explorer") for name in pages.page_names())
+    assert {e["data-kind"] for found in shown for e in found} == {"dose", "horizon", "weights"}
+
+
+def test_the_browser_check_finds_each_fault(tab, site, tmp_path):
+    shutil.copytree(site / "_static" / "mathjax", tmp_path / "mathjax")
+    with serve(tmp_path) as other, serve(tmp_path) as url:
+        (tmp_path / "bad.html").write_text(
+            rf"""<script src="mathjax/tex-chtml.js"></script><script>oops()</script>
+            <article><p class="math">\(\frac{{1}}\)</p><p class="math">\(\nosuch\)</p>
+            <p class="math">\(x</p><img src="gone.png"><img src="{other}/a.png" alt="a">
+            <p style="width: {2 * PHONE["width"]}px">$x$</p></article>""",
+            encoding="utf-8",
+        )
+        faults = page_faults(tab, f"{url}/bad.html")
+    assert {fault.partition(":")[0] for fault in faults} == {
+        "broken maths",
+        "unknown TeX command in",
+        "maths not rendered",
+        "broken image",
+        "no alt text",
+        "missing",
+        "request to another host",
+        "script",
+        "raw markup",
+        "scrolls sideways at phone width",
+    }
