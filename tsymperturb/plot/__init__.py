@@ -1,0 +1,10 @@
+"""Figures of models and results, in one visual language.
+
+Each function draws one figure from a result and computes no statistics. It takes ``ax=None``
+and returns the Matplotlib axes, so you can add to the figure or save it with
+``ax.figure.savefig("name.svg")``. `use_style` makes your own figures match.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

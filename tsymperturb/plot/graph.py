@@ -1,0 +1,186 @@
+"""The directed network, drawn on a ring so that modules stay together and names stay apart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from ..core.arguments import Array, Names
+from ..model.clpn import CLPN, require_model
+from . import canvas, text
+from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
+from .style import INK, WIDTH, symptom_colors, tint
+
+_MOST_LEVEL_NAMES = 28
+_MOST_WRITTEN = 14
+
+
+@canvas.styled
+def network(
+    model: CLPN,
+    *,
+    highlight: Names | None = None,
+    threshold: float = 0.0,
+    top: int | None = 60,
+    ax: Axes | None = None,
+) -> Axes:
+    """The directed network. An arrow runs from a symptom now to a symptom at the next wave.
+
+    Negative paths are dashed. A fitted model's coefficients are shown standardised, a hand-built
+    model's as given. Places on the ring follow the modules, and distances mean nothing.
+
+    Parameters
+    ----------
+    highlight
+        A symptom, or several, whose outgoing paths stand out.
+    threshold, top
+        Cross-lagged paths smaller than `threshold`, or not among the `top` strongest, are hidden,
+        and the figure says how many. ``top=None`` sets no limit.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> ax = tsp.plot.network(tsp.datasets.paper_system(), highlight="Rumination")
+    >>> plt.close(ax.figure)
+    """
+    require_model(model)
+    paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
+    inside = text.labels(model, 13, 2)
+    fits = all(text.points_wide(name, 9.5) <= 54 and "…" not in name for name in inside.values())
+    draw = _small if len(inside) <= 6 and fits and len(paths) <= _MOST_WRITTEN else _ring
+    return draw(model, paths, lit, hidden, ax)
+
+
+def _small(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes | None) -> Axes:
+    """A few symptoms: names inside the nodes, persistence as loops, every coefficient written."""
+    p, node = len(model.symptoms), 31.0
+    angles = _angles(model, 0) + (np.pi / 2 if p == 2 else np.pi / 4 if p == 4 else 0)
+    outward = np.c_[np.cos(angles), np.sin(angles)]
+    places = outward * (100 if p <= 3 else 120 if p == 4 else 140)
+    own = np.diag(model._system.estimated_B)
+    largest = max([*np.abs(own), *(abs(path.weight) for path in paths)]) or 1
+    paths = [path._replace(strength=abs(path.weight) / largest) for path in paths]
+    reach = np.r_[places + outward * (node + 36), places + node, places - node][:, 1]
+    keys = [canvas.module_handles(model) + sign_handles([*own, *(path.weight for path in paths)])]
+    notes = [f"Loops are persistence. Coefficients are {units(model)}.", hidden]
+    sketch = Sketch.start(ax, 460, reach.min() - 16, reach.max() + 10, keys, notes)
+
+    both = {(path.outcome, path.source) for path in paths}
+    curves = [_between(places, path, node, 0.17 * (path[:2] in both)) for path in paths]
+    _draw_paths(sketch, paths, curves, written=True)
+    names, colors = text.labels(model, 13, 2), symptom_colors(model)
+    for i, symptom in enumerate(model.symptoms):
+        _node(sketch, places[i], node, colors[symptom], 0.22, i in lit)
+        sketch.write(places[i], names[symptom], 9.5, gid="name")
+        if own[i]:
+            turn = angles[i] + np.linspace(np.pi, -np.pi, 200)
+            loop = places[i] + outward[i] * (node + 9) + 16 * np.c_[np.cos(turn), np.sin(turn)]
+            path = Path(i, i, own[i], abs(own[i]) / largest, bool(lit) and i not in lit)
+            sketch.path(loop[np.linalg.norm(loop - places[i], axis=1) > node + 1.5], path)
+            beyond = outward[i] * (node + 35) + (8 * outward[i, 0], 0)
+            sketch.coefficient(places[i] + beyond, path)
+    return sketch.ax
+
+
+def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes | None) -> Axes:
+    """Many symptoms, or long names: names outside the ring, persistence inside the nodes."""
+    p, width = len(model.symptoms), WIDTH * 72 + 14
+    level = p <= _MOST_LEVEL_NAMES
+    names = text.labels(model, 24, 2 if p <= 12 else 1) if level else text.labels(model, 18)
+    angles = _angles(model, 0.5 if level else 1)
+    outward = np.c_[np.cos(angles), np.sin(angles)]
+    step = np.diff(np.sort(angles)).min()
+    size = 9 if level else min(8, 150 * step)
+    lengths = np.array([text.points_wide(name, size) for name in names.values()])
+    if level:
+        room = (width / 2 - lengths - 3) / np.maximum(np.abs(outward[:, 0]), 0.1) - 17
+        radius = min(room.min(), 85 + 4.5 * p)
+    else:
+        radius = width / 2 - lengths.max() - 14
+    node = min(12.5, 0.36 * radius * step) if level else min(9, 0.44 * radius * step)
+    places, spots = outward * radius, outward * (radius + node + 5)
+    if level:
+        for side in (outward[:, 0] >= 0, outward[:, 0] < 0):
+            spots[side, 1] = canvas.spread(spots[side, 1] * 1.02, 12 if p > 12 else 23)
+    extent = np.abs(spots[:, 1]).max() + 14 if level else width / 2
+
+    own = np.diag(model._system.estimated_B)
+    written = p <= 8 and len(paths) <= _MOST_WRITTEN
+    sizes = [abs(path.weight) for path in paths]
+    notes = [
+        "The number in a node is its persistence."
+        if level
+        else f"The dot in a node shows the size of its persistence (up to {abs(own).max():.2f}).",
+        f"Wider arrows are stronger, from {min(sizes):.2g} to {max(sizes):.2g} in size"
+        f" ({units(model)})."
+        if paths
+        else ("" if hidden else "There is no cross-lagged path."),
+        hidden,
+    ]
+    keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
+    keys = [keys[0] + keys[1]] if len(keys[0]) <= 2 else keys
+    sketch = Sketch.start(ax, width, -extent - 2, extent, keys, notes)
+
+    both = {(path.outcome, path.source) for path in paths}
+    curves = [_between(places, path, node, _bend(angles, path, path[:2] in both)) for path in paths]
+    _draw_paths(sketch, paths, curves, written)
+    colors = symptom_colors(model)
+    for i, symptom in enumerate(model.symptoms):
+        _node(sketch, places[i], node, colors[symptom], 0.35, i in lit)
+        right = outward[i, 0] >= 0
+        name = sketch.write(spots[i], names[symptom], size, gid="name")
+        name.set(ha="left" if right else "right", fontweight="bold" if i in lit else "normal")
+        if level:
+            sketch.write(places[i], text.signed(own[i]).replace("0.", ".", 1), min(8, 0.72 * node))
+        else:
+            name.set(rotation=np.degrees(angles[i]) + 180 * (not right), rotation_mode="anchor")
+            core = 0.75 * node * np.sqrt(abs(own[i]) / (abs(own).max() or 1))
+            sketch.ax.add_patch(Circle(places[i], core, color=colors[symptom], lw=0, zorder=5))
+    return sketch.ax
+
+
+def _angles(model: CLPN, gap: float) -> Array:
+    """Each symptom's angle, clockwise from the top, with `gap` extra steps between modules."""
+    module = model.modules.factorize()[0]
+    order = np.argsort(module, kind="stable")
+    steps = np.empty(len(order))
+    steps[order] = np.arange(len(order)) + gap * module[order]
+    around = steps.max() + 1 + gap * (module.max() > 0)
+    # With names outside the ring, the top stays empty so that they can go left and right.
+    return np.pi / 2 - 2 * np.pi * (steps + (gap > 0) * (around - steps.max()) / 2) / around
+
+
+def _bend(angles: Array, path: Path, reciprocal: bool) -> float:
+    """Bow a path into the ring, clear of the nodes that it passes, and away from its reverse."""
+    turn = (angles[path.outcome] - angles[path.source] + np.pi) % (2 * np.pi) - np.pi
+    passed = np.abs(turn) * len(angles) / (2 * np.pi)
+    if passed < 1.45 or len(angles) <= 6:
+        return (0.36 if len(angles) > 12 else 0.16) * reciprocal
+    nearness = 1 - abs(turn) / np.pi
+    return np.sign(turn) * 0.62 * nearness**2 + reciprocal * (0.05 + 0.11 * nearness**2)
+
+
+def _between(places: Array, path: Path, node: float, bend: float) -> Array:
+    start, end = places[path.source], places[path.outcome]
+    curve = curve_between(start, end, bend)
+    clear = np.linalg.norm(curve[:, None] - [start, end], axis=-1) > (node, node + 1.2)
+    # Neighbours on a crowded ring leave no room between them.
+    return curve[clear.all(axis=1)] if clear.all(axis=1).sum() > 1 else curve
+
+
+def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], written: bool) -> None:
+    taken: list[Array] = []
+    for path, curve in zip(paths, curves, strict=True):
+        sketch.path(curve, path, 3.0 if written else 2.6)
+        if written:
+            taken.append(clear_spot(curve, [c for c in curves if c is not curve], taken, 0.48))
+            sketch.coefficient(taken[-1], path)
+
+
+def _node(sketch: Sketch, at: Array, radius: float, color: str, fill: float, lit: bool) -> None:
+    circle = Circle((at[0], at[1]), radius, facecolor=tint(color, fill), zorder=4)
+    line = min(1.4, radius / 6) * (1.6 if lit else 1)
+    circle.set(edgecolor=INK if lit else color, linewidth=line * sketch.scale)
+    sketch.ax.add_patch(circle)

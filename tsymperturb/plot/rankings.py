@@ -1,0 +1,145 @@
+"""Targets and sequences in order, and the comparison with centrality."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ..core.arguments import choice, instance, integer
+from ..scoring.centrality import CentralityComparison
+from ..scoring.score import Scores
+from ..strategy.sequences import SequenceSearch
+from . import canvas, text
+from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors, tint
+
+if TYPE_CHECKING:
+    from ..uncertainty.bootstrap import Bootstrap
+
+
+@canvas.styled
+def ranking(
+    result: "Scores | Bootstrap",
+    *,
+    top: int | None = None,
+    k: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The `top` targets, best first: their tVPPS or, for a bootstrap, their rank intervals.
+
+    Parameters
+    ----------
+    result
+        From `score` or from `bootstrap`.
+    k
+        For a bootstrap: write how often each target is among the top `k`. By default 5, or
+        fewer when there are few candidates.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> plt.close(tsp.plot.ranking(tsp.score(tsp.datasets.paper_system()), top=10).figure)
+    """
+    if not hasattr(result, "p_top"):
+        instance(
+            result, Scores, "result", "Make one with tsp.score(model) or tsp.bootstrap(panel)."
+        )
+    count = len(result.table)
+    table = result.table.head(canvas.leading(count, top))
+    k = (5 if count >= 10 else 3 if count >= 6 else 1) if k is None else integer(k, "k")
+    names, by_name = text.labels(result.model), symptom_colors(result.model)
+    colors, y = [by_name[name] for name in table.index], np.arange(len(table))
+    handles = canvas.module_handles(result.model, table.index)
+    extra = (0.7 if isinstance(result, Scores) else 1.0) + 0.3 * bool(handles)
+    ax = canvas.rows(ax, [names[name] for name in table.index], extra)
+    if isinstance(result, Scores):
+        bars = ax.barh(y, table["tvpps"], 0.66, color=colors)
+        ax.bar_label(bars, fmt="%.1f", padding=4, fontsize=8.5, color=MUTED)
+        ax.set(xlim=(0, 108), xlabel=f"tVPPS (0 to 100, relative to these {count} candidates)")
+        ax.spines["bottom"].set_bounds(0, 100)
+    else:
+        canvas.intervals(ax, table["rank"], table["rank_low"], table["rank_high"], colors)
+        shares = result.p_top(k)[table.index]
+        heading = "Ranked\nfirst" if k == 1 else f"In the\ntop {k}"
+        canvas.column(ax, heading, [text.percent(share) for share in shares], 36)
+        level = f"{100 * result.confidence_level:g}%"
+        canvas.rank_axis(ax, count, f"Rank by tVPPS (1 is best), with its {level} interval")
+    canvas.legend(ax, handles)
+    return ax
+
+
+@canvas.styled
+def centrality(
+    comparison: CentralityComparison, measure: str = "out_strength", *, ax: Axes | None = None
+) -> Axes:
+    """Each candidate's rank by a centrality, against its rank by tVPPS.
+
+    The rows are in order of tVPPS, so a dot off the diagonal is a disagreement.
+
+    Parameters
+    ----------
+    measure
+        ``"out_strength"``, ``"out_expected_influence"`` or ``"burden"``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> comparison = tsp.compare_centrality(tsp.datasets.paper_system())
+    >>> plt.close(tsp.plot.centrality(comparison, measure="burden").figure)
+    """
+    remedy = "Make one with tsp.compare_centrality(model)."
+    instance(comparison, CentralityComparison, "comparison", remedy)
+    what = text.measure_name(choice(measure, "measure", list(comparison.table.index))).lower()
+    ranks, model = comparison.ranks, comparison.model
+    names, by_name = text.labels(model), symptom_colors(model)
+    y, colors = np.arange(len(ranks)), [by_name[name] for name in ranks.index]
+    ax = canvas.rows(ax, [names[name] for name in ranks.index], 1.5)
+    ax.hlines(y, ranks["tvpps"], ranks[measure], [tint(c, 0.55) for c in colors], linewidth=1.8)
+    ax.plot(ranks["tvpps"], y, color=NEUTRAL, linewidth=0.8, marker="|", markersize=9, mew=1.4)
+    ax.scatter(ranks[measure], y, 52, colors, edgecolor="white", linewidth=0.7, zorder=3)
+    canvas.rank_axis(ax, len(ranks), f"Rank by {what} (dots; 1 is highest)")
+    ax.set_ylabel("Candidates in order of tVPPS")
+    rho, overlap = comparison.table.loc[measure, ["spearman", "top_overlap"]]
+    agreement = "undefined" if np.isnan(rho) else text.signed(rho)
+    shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < len(ranks))
+    canvas.title(ax, f"Spearman correlation {agreement}{shared}")
+    tick = Line2D([], [], color=NEUTRAL, lw=0.8, marker="|", ms=9, mew=1.4, label="tVPPS rank")
+    canvas.legend(ax, [*canvas.module_handles(model, ranks.index), tick])
+    return ax
+
+
+@canvas.styled
+def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None = None) -> Axes:
+    """The `top` sequences by discounted utility (Eq. 44), beside other orders of their targets.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> search = tsp.best_sequence(tsp.datasets.clinic_system(), 2, stationary=True)
+    >>> plt.close(tsp.plot.sequences(search).figure)
+    """
+    instance(search, SequenceSearch, "search", "Make one with tsp.best_sequence(model, length).")
+    steps = search.table.filter(like="step_").to_numpy()
+    utility = search.table["utility"].to_numpy()
+    count = canvas.leading(len(steps), top)
+    names = text.labels(search.trajectory.model, max(8, min(24, 56 // steps.shape[1])))
+    orders = [text.shown(" → ".join(names[n] for n in row), 64) for row in steps[:count]]
+    ax = canvas.rows(ax, orders, 1.4)
+    targets = np.sort(
+        search.trajectory.model._index.get_indexer(steps.ravel()).reshape(steps.shape)
+    )
+    for row in range(count):
+        same = utility[(targets == targets[row]).all(axis=1)]
+        ax.plot(same, [row] * len(same), color=tint(NEUTRAL, 0.6), lw=1, marker="o", ms=4)
+    ax.scatter(utility[:count], range(count), 48, IMPROVEMENT, edgecolor="white", zorder=3)
+    canvas.column(ax, "Utility", [text.signed(value, 3) for value in utility[:count]], 38)
+    ax.set_xlabel("Discounted utility (follow-up SDs)")
+    ax.locator_params(axis="x", nbins=5)
+    some = f"Top {count} of" if count < len(steps) else "All"
+    canvas.title(ax, f"{some} {len(steps):,} sequences")
+    other = canvas.dot("Other orders", tint(NEUTRAL, 0.6), markersize=4)
+    canvas.legend(ax, [canvas.dot("This order", IMPROVEMENT), other])
+    return ax
