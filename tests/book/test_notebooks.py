@@ -11,6 +11,8 @@ from booktools import buttons, notebooks, outputs, pages, plain
 every_page = pytest.mark.parametrize("page", pages.executed_pages(), ids=lambda path: path.stem)
 
 PAGE = """---
+jupytext:
+  text_representation: {extension: .md, format_name: myst}
 kernelspec: {name: python3, display_name: Python 3, language: python}
 ---
 (ch-04)=

@@ -10,6 +10,8 @@ from booktools.outputs import agree, stored_path, text_of
 from booktools.pages import ROOT
 
 PAGE = """---
+jupytext:
+  text_representation: {extension: .md, format_name: myst}
 kernelspec: {name: python3, display_name: Python 3, language: python}
 ---
 # A page

@@ -30,9 +30,9 @@ def executed_pages() -> list[Path]:
 
 
 def is_executed(path: Path) -> bool:
-    """Whether a Markdown page names a kernel in its front matter."""
+    """Whether a Markdown page's front matter declares it a notebook."""
     text = path.read_text(encoding="utf-8")
-    return text.startswith("---") and "kernelspec:" in text.split("\n---")[0]
+    return text.startswith("---") and "format_name: myst" in text.split("\n---")[0]
 
 
 def read_notebook(path: Path) -> NotebookNode:

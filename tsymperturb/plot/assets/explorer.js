@@ -153,8 +153,8 @@
         chosen: i === 0,
       }));
       return [
-        `With these weights, ${leaders(data.names, ranks)}. ` +
-          `${data.names[0]}, first under the plan's weights, has rank ${ranks[0]}.`,
+        `With these weights, ${leaders(data.names, ranks)}.` +
+          (ranks[0] > 1 ? ` ${data.names[0]}, first under the plan's weights, has rank ${ranks[0]}.` : ""),
         table({ rank: "Rank", name: "Target", bar: "0 to 100", value: "tVPPS" }, rows),
       ];
     };
