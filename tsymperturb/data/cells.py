@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arguments import Array, number
+from ..core.errors import InputError
 from .names import text
 from .options import Options
 from .table import BLANKS
@@ -29,13 +30,27 @@ def _grouped(word: str, mark: str) -> bool:
     return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([^\d{mark}]\d+)?", word))
 
 
+def reads_two_ways(cell: Any) -> bool:
+    """Whether a cell is like 1,234 or 1.234, whose mark may be decimal or separate thousands."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", _word(cell)))
+
+
+def refuse_two_readings(word: str, where: str) -> None:
+    """Ask for the decimal mark, if its lack is why a cell could not be read."""
+    if reads_two_ways(word):
+        raise InputError(
+            f"{word!r} in {where} can be read in two ways. Give the decimal mark: "
+            'decimal="," (--decimal ,) or decimal="." (--decimal .).'
+        )
+
+
 def parse_number(cell: Any, decimal: str | None = None) -> float | None:
     """A cell's number; `None` if it has none, or if it reads two ways, as 1,234 does."""
     if isinstance(cell, numbers.Real | np.bool_):
         return float(cell) if math.isfinite(cell) else None
     word = _word(cell)
     if decimal is None and "," in word:
-        if _grouped(word, ",") and word.count(",") == 1 and "." not in word:
+        if reads_two_ways(word):
             return None
         decimal = "." if _grouped(word, ",") else ","
     group = "." if decimal == "," else ","
@@ -49,8 +64,8 @@ def parse_number(cell: Any, decimal: str | None = None) -> float | None:
 class Converter:
     """Turns columns into numbers under the user's missing codes and answers."""
 
-    def __init__(self, options: Options) -> None:
-        self._decimal = options.decimal
+    def __init__(self, options: Options, decimal_commas: bool = False) -> None:
+        self._decimal, self._decimal_commas = options.decimal, decimal_commas
         self._missing = {self._identity(code) for code in options.missing_codes}
         self._answers = {}
         for answer, score in options.answers.items():
@@ -61,10 +76,6 @@ class Converter:
     def _identity(self, cell: Any, decimal: str | None = None) -> float | str:
         value = parse_number(cell, decimal)
         return _word(cell) if value is None else value
-
-    def is_missing(self, cell: Any) -> bool:
-        """Whether a cell is blank or holds a missing code."""
-        return _word(cell) in BLANKS or self._identity(cell) in self._missing
 
     def convert(
         self, cells: pd.Series, *, answers: bool = True, coded: Counter[str] | None = None
@@ -87,11 +98,16 @@ class Converter:
         except TypeError:  # Cells that hold lists.
             codes, distinct = pd.factorize(cells.map(str))
         decimal = self._decimal or _decimal_mark(distinct)
+        # Among decimal commas, 1.234 may be a thousand and more, unless the column says otherwise.
+        unsure = not self._decimal and decimal != "." and (decimal or self._decimal_commas)
+        decimal = "," if unsure else decimal
         # The last entry answers code -1, which pandas gives to its own missing values.
         values, unread = np.full(len(distinct) + 1, np.nan), np.zeros(len(distinct) + 1, bool)
         for i, cell in enumerate(distinct):
             found = self._identity(cell, decimal)
-            if found in self._missing:
+            if unsure and isinstance(cell, str) and "." in cell and reads_two_ways(cell):
+                unread[i] = True
+            elif found in self._missing:
                 coded[text(found)] += int((codes == i).sum())
             elif answers and found in self._answers:
                 values[i] = self._answers[found]
@@ -108,7 +124,10 @@ class Converter:
 
 
 def _decimal_mark(cells: Any) -> str | None:
-    """A comma, if some cell of the column can be read in no other way."""
-    words = [cell.strip() for cell in cells if isinstance(cell, str) and "," in cell]
-    plain = (re.fullmatch(r"[-+−]?[\d.]*,\d+", word) and not _grouped(word, ",") for word in words)
-    return "," if any(plain) else None
+    """The decimal mark that some cell of the column shows beyond doubt."""
+    words = [cell.strip() for cell in cells if isinstance(cell, str)]
+    for mark, other in (",.", ".,"):
+        pattern = re.compile(rf"[-+−]?[\d{other}]*[{mark}]\d+")
+        if any(pattern.fullmatch(word) and not _grouped(word, mark) for word in words):
+            return mark
+    return None

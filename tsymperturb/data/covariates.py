@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, listing
-from .cells import Converter
+from .cells import Converter, reads_two_ways, refuse_two_readings
 from .layout import Wave
 from .names import counted, find, require, text
 from .options import Options
@@ -30,10 +30,15 @@ def covariate_columns(waves: list[Wave], options: Options) -> dict[str, list[str
 
 
 def read_covariates(
-    waves: list[Wave], ids: list[pd.Series], people: pd.Index, options: Options, notes: list[str]
+    waves: list[Wave],
+    ids: list[pd.Series],
+    people: pd.Index,
+    options: Options,
+    notes: list[str],
+    warnings: list[str],
 ) -> pd.DataFrame:
     """People by covariate columns. The first of `waves` is the first wave analysed."""
-    converter = Converter(options)
+    converter = Converter(options, any(wave.table.decimal_commas for wave in waves))
     table: dict[str, Any] = {}
     for name, columns in covariate_columns(waves, options).items():
         visits = [(w, c, i) for w, c, i in zip(waves, columns, ids, strict=True) if c is not None]
@@ -53,7 +58,11 @@ def read_covariates(
             notes.append(f"The covariate {name} is missing for {who}.")
         if value.nunique() < 2:
             raise InputError(f"The covariate {name} is the same for everyone. Leave it out.")
-        table |= _indicators(name, value, notes) if categorical else _numeric(name, value, notes)
+        if categorical:
+            table |= _indicators(name, value, notes)
+        else:
+            _check_numbers(name, value, notes, warnings)
+            table[name] = value
     return pd.DataFrame(table, index=people, dtype=float)
 
 
@@ -70,11 +79,13 @@ def _by_wave(
     read = [converter.convert(column, answers=False, coded=coded) for column in cells]
     numbers = np.concatenate([values for values, _ in read])
     numbers = numbers[~np.isnan(numbers)]
+    words = [word for c, (_, unread) in zip(cells, read, strict=True) for word in c[unread]]
     labels = visits[0][0].table.value_labels.get(visits[0][1], {})
     categorical = bool(
         find(name, options.categorical)
         or isinstance(cells[0].dtype, pd.CategoricalDtype)
-        or sum(unread.sum() for _, unread in read) > len(numbers)
+        or len(words) > len(numbers)
+        and not all(map(reads_two_ways, words))
         or (labels and set(numbers) <= set(labels))
     )
     by_wave = {}
@@ -85,10 +96,11 @@ def _by_wave(
         if unread.any() and not categorical:
             row = wave.rows[unread.argmax()]
             word = text(cells[i].loc[row])
+            refuse_two_readings(word, place(wave, column, row))
             raise InputError(
-                f"{word!r} in {place(wave, column, row)} is not a plain number. Correct it, give "
-                f'the decimal mark (--decimal), pass missing_codes=["{word}"] (--missing-code), or '
-                f'treat the covariate as categories: categorical=["{name}"] (--categorical {name}).'
+                f"{word!r} in {place(wave, column, row)} is not a number. Correct it, pass "
+                f'missing_codes=["{word}"] (--missing-code "{word}"), or treat the covariate as '
+                f'categories with categorical=["{name}"] (--categorical {name}).'
             )
         entries: Any = values
         if categorical:
@@ -104,13 +116,13 @@ def _by_wave(
     return pd.DataFrame(by_wave), categorical
 
 
-def _numeric(name: str, value: pd.Series, notes: list[str]) -> dict[str, pd.Series]:
+def _check_numbers(name: str, value: pd.Series, notes: list[str], warnings: list[str]) -> None:
     coded = value.isin([code for code in USUAL_CODES if abs(code) > 9 or code < -1])
     rest = value[~coded].dropna()
     reach = max((rest.max() - rest.min()) / 2, 2)
     if len(far := value[coded & ((value < rest.min() - reach) | (value > rest.max() + reach))]):
         code = text(float(far.iloc[0]))
-        notes.append(
+        warnings.append(
             f"The covariate {name} holds {code}, far from its other values. If that means missing, "
             f"pass missing_codes=[{code}] (--missing-code {code})."
         )
@@ -119,7 +131,6 @@ def _numeric(name: str, value: pd.Series, notes: list[str]) -> dict[str, pd.Seri
             f"The covariate {name} is used as a number. If its values are codes for groups, pass "
             f'categorical=["{name}"] (--categorical {name}).'
         )
-    return {name: value}
 
 
 def _indicators(name: str, value: pd.Series, notes: list[str]) -> dict[str, pd.Series]:

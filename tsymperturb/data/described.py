@@ -53,7 +53,7 @@ class Described:
         if not chosen:
             raise InputError("There is no candidate. Name at least one symptom as a candidate.")
         self._index = pd.Index(names, name="symptom")
-        self._sheet = {
+        self._sheet: dict[str, Any] = {
             "label": _texts(names if labels is None else labels, names, "labels", names),
             "module": _texts(ONE_MODULE if modules is None else modules, names, "modules", None),
             "anchor": anchor,

@@ -97,12 +97,14 @@ def item_notes(values: Array, names: list[str]) -> list[str]:
     pooled = values.reshape(-1, len(names))
     columns = [column[~np.isnan(column)] for column in pooled.T]
     levels = np.array([len(np.unique(column)) for column in columns])
-    floor = np.array([np.mean(column == column.min()) for column in columns])
+    lowest = values == np.nanmin(pooled, axis=0)
+    floor = (lowest.sum(axis=0) / (~np.isnan(values)).sum(axis=0)).max(axis=0)
     findings = {
         "Only two values occur in {}. The linear model treats binary items as continuous, so its "
         "predictions for them are rough and can leave the scale.": levels == 2,
-        f"At least {HEAVY_FLOOR:.0%} of the answers to {{}} are the lowest score. With such a "
-        "floor effect, their edges rest on few people.": (floor >= HEAVY_FLOOR) & (levels > 1),
+        f"At least {HEAVY_FLOOR:.0%} of the answers to {{}} are the lowest score, at one wave "
+        "or more. With such a floor effect, their edges rest on few people.": (floor >= HEAVY_FLOOR)
+        & (levels > 1),
         "Keyed the other way, it seems, going by negative correlations with the other items: {}. "
         "Higher must mean worse; if it does not, give reverse (--reverse) or mark them in the "
         "symptom sheet.": _against_the_rest(pooled, len(values)),

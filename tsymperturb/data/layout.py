@@ -153,8 +153,11 @@ def _wide(table: Table, id: str | None, options: Options, wanted: Sequence[str])
     else:
         found = by_wave(columns, wanted)
         items = list(dict.fromkeys(item for wave in found.values() for item in wave))
-        unmarked = 2 * sum(item in columns for item in items) > len(items)
-        if not found or (unmarked and not options.waves):
+        # The items may also stand unmarked, or with a mark of another kind, as one more wave.
+        used = {column for wave in found.values() for column in wave.values()}
+        rest = [column for column in columns if column not in used]
+        missed = [t for t in around(rest, items) if t == "*" or meaning(t.strip("*_. -"))]
+        if not found or (missed and not options.waves):
             raise InputError(_unclear(table, id, items or wanted or columns))
     waves = [Wave(name, table, table.frame.index, items, id) for name, items in found.items()]
     return Layout("wide", waves, ordered=bool(options.columns))
@@ -164,7 +167,7 @@ def _unclear(table: Table, id: str | None, items: Sequence[str]) -> str:
     """What was found in a table whose waves are unclear, and what to pass."""
     start = f"The waves of {table.name} are not clear from its columns ({listing(table.columns)})."
     likely = [column for column in table.columns if _WAVE.fullmatch(key(column))]
-    wave = likely[0] if likely else "visit"
+    wave = min(likely, key=lambda column: table.frame[column].nunique(), default="visit")
     long = f'id="{id or "ID"}", wave="{wave}" (--id {id or "ID"} --wave {wave})'
     if id and table.frame[id].duplicated().mean() >= 0.2:
         return f"{start} People have several rows, so name the column of waves, such as {long}."
@@ -253,8 +256,9 @@ def _separate(
         ordered = in_order(names) is None
     if len(options.waves) == len(names) and all(lookup(w, names) is None for w in options.waves):
         names = options.waves
-    pairs = listing(f"{table.name} is wave {n}" for n, table in zip(names, tables, strict=True))
-    notes.append(f"{'In the order given' if ordered else 'Going by the names'}, {pairs}.")
+    pairs = listing(f"{n} ({table.name})" for n, table in zip(names, tables, strict=True))
+    how = "in the order given" if ordered else "ordered by their names"
+    notes.append(f"The waves are {pairs}{'' if options.waves else f', {how}'}.")
     waves = [
         Wave(name, table, table.frame.index, columns, id)
         for name, table, columns, id in zip(names, tables, items, ids, strict=True)

@@ -44,6 +44,25 @@ def identify(waves: list[Wave]) -> list[pd.Series]:
     return [pd.Series([ids.get(c) for c in column], column.index, dtype=object) for column in cells]
 
 
+def refuse_repeats(layout: Layout, waves: list[Wave], ids: list[pd.Series]) -> None:
+    """Refuse people with more than one row at a wave, and name them."""
+    repeats = []
+    for wave, column in zip(waves, ids, strict=True):
+        visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
+        people = column[column.duplicated() & column.notna()].unique()
+        repeats += [(wave, f"{wave.id} {person}{visit}", column, person) for person in people]
+    if repeats:
+        shown = "; ".join(
+            f"{visit}, in rows {listing(column.index[column == person], 4)} of {wave.table.name}"
+            for wave, visit, column, person in repeats[:4]
+        )
+        more = f"; and {len(repeats) - 4:,} more" if len(repeats) > 4 else ""
+        raise InputError(
+            f"A visit appears more than once: {shown}{more}. Remove the repeats, or choose which "
+            'row to keep with duplicates="first" or "last" (--duplicates first).'
+        )
+
+
 def one_row_each(
     layout: Layout, wave: Wave, ids: pd.Series, items: list[str], options: Options, notes: list[str]
 ) -> tuple[Wave, pd.Index]:
@@ -54,19 +73,12 @@ def one_row_each(
     if (again := ids.duplicated()).any():
         visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
         people = ids[again].unique()
-        if options.duplicates == "error":
-            others = f" So does {wave.id} {listing(people[1:])}." if len(people) > 1 else ""
-            raise InputError(
-                f"The visit with {wave.id} {people[0]}{visit} appears more than once in "
-                f"{wave.table.name}, in rows {listing(ids.index[ids == people[0]])}.{others} "
-                'Remove the repeats, or choose which to keep with duplicates="first" or "last" '
-                "(--duplicates first)."
+        if options.duplicates != "error":
+            notes.append(
+                f"Kept the {options.duplicates} of the repeated rows for {wave.id} "
+                f"{listing(people)}{visit}, and left out {counted(again.sum(), 'row')}."
             )
-        notes.append(
-            f"Kept the {options.duplicates} of the repeated rows for {wave.id} {listing(people)}"
-            f"{visit} in {wave.table.name}, and left out {counted(again.sum(), 'row')}."
-        )
-        ids = ids[~ids.duplicated(keep="first" if options.duplicates == "first" else "last")]
+        ids = ids[~ids.duplicated(keep="last" if options.duplicates == "last" else "first")]
     return replace(wave, rows=ids.index), pd.Index(ids.to_list())
 
 

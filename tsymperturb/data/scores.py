@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.arguments import Array
 from ..core.errors import InputError, listing
-from .cells import Converter
+from .cells import Converter, refuse_two_readings
 from .layout import Wave
 from .names import counted, text
 from .people import place
@@ -68,8 +68,8 @@ def read_scores(grid: Grid, items: list[str], notes: list[str]) -> Array:
     if coded:
         counts = listing(f"{code} ({counted(n, 'value')})" for code, n in sorted(coded.items()))
         notes.append(f"Counted as missing: {counts}.")
-    for wave, empty in zip(grid.waves, np.isnan(values).all(axis=0), strict=True):
-        if empty.any():
+    for i, wave in enumerate(grid.waves):
+        if (empty := np.isnan(values[:, i]).all(axis=0)).any():
             raise InputError(
                 f"There are no scores for {listing(np.array(items)[empty])} at wave {wave.name}. "
                 "Leave the item out of symptoms (--symptoms), or the wave out of waves (--waves)."
@@ -80,11 +80,7 @@ def read_scores(grid: Grid, items: list[str], notes: list[str]) -> Array:
 def _refuse_words(grid: Grid, items: list[str], unread: Array) -> NoReturn:
     word, where = grid.first(unread, items)
     start = f"{word!r} in {where} is not a number."
-    if re.fullmatch(r"[-+]?\d+,\d{3}", word):
-        raise InputError(
-            f"{word!r} in {where} can be read in two ways. Give the decimal mark: "
-            'decimal="," (--decimal ,) or decimal="." (--decimal .).'
-        )
+    refuse_two_readings(word, where)
     words: set[str] = set()
     for i, (wave, slots) in enumerate(zip(grid.waves, grid.slots, strict=True)):
         for j in np.flatnonzero(unread[:, i].any(axis=0)):
@@ -130,7 +126,7 @@ def check_range(
     if scale is None:
         return [
             f"The value {word} in {where} is far from the other scores, which run from {span}."
-            f"{more} It was kept. Correct it if it is a slip, and give the scale (--scale LOW HIGH)."
+            f"{more} It was kept. If it is a slip, correct it and give the scale (--scale)."
         ]
     raise InputError(
         f"The value {word} in {where} is off the scale of {span}.{more} Correct the cell or the "

@@ -91,9 +91,10 @@ def not_symptoms(
     core = [table for item, table in values.items() if item in numbered and item not in reasons]
     if core and not np.isnan(core).all():
         low, high = np.nanmin(core), np.nanmax(core)
+        whole = not (np.array(core) % 1 > 0).any()
         for item, table in values.items():
-            off = ((table < low) | (table > high)).sum() > 0.1 * (~np.isnan(table)).sum()
-            if off and item not in reasons:
+            off = (table < low) | (table > high) | (whole & (table % 1 > 0))
+            if off.sum() > 0.1 * (~np.isnan(table)).sum() and item not in reasons:
                 reasons[item] = "on another scale"
     # Where every answer is a word, the words are the symptoms and need scores.
     if len(items) - len(reasons) < 2:

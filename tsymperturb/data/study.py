@@ -17,7 +17,7 @@ from .layout import Layout, Wave, find_layout
 from .names import counted, expand
 from .options import Options
 from .panel import Panel
-from .people import everyone, identify, one_row_each, refuse_scores
+from .people import everyone, identify, one_row_each, refuse_repeats, refuse_scores
 from .scores import Grid, check_range, read_scores
 from .sheet import Sheet, read_sheet
 from .sources import Sources, load
@@ -49,23 +49,31 @@ class Study:
         ids = dict(zip((w.name for w in layout.waves), identify(layout.waves), strict=True))
         grid = self._match_people(layout, ids)
         self._settle_symptoms(layout, grid)
+        # Refused only now, so that an inspection of such a file still finds its symptoms.
+        if self.options.duplicates == "error":
+            refuse_repeats(layout, self.waves, [ids[wave.name] for wave in self.waves])
         names, items = list(self.symptoms), list(self.symptoms.values())
         values = read_scores(grid, items, self.notes)
         strays = check_range(grid, items, values, self.options.scale)
         self.warnings += strays
         values, turned = reverse_keyed(values, names, self.reverse, self.options, bool(strays))
         anchors, why = choose_anchors(values, names, self.sheet.column("anchor"), self.options)
-        self.notes = [*why, *self.warnings, *self.notes, *turned]
+        self.notes += turned
         kept = [wave.name for wave in self.waves]
         sources = self.waves + [wave for wave in layout.waves if wave.name not in kept]
         covariates = read_covariates(
-            sources, [ids[wave.name] for wave in sources], grid.people, self.options, self.notes
+            sources,
+            [ids[wave.name] for wave in sources],
+            grid.people,
+            self.options,
+            self.notes,
+            self.warnings,
         )
         people = grid.people
         if self.waves[0].id is None:
             order = _by_value(values, names, covariates)
             values, people, covariates = values[order], people[order], covariates.iloc[order]
-        self.notes += item_notes(values, names) if len(names) > 1 else []
+        self.notes += item_notes(values, names)
         return Panel(
             values,
             symptoms=names,
@@ -78,7 +86,7 @@ class Study:
             waves=kept,
             ids=people,
             covariates=covariates,
-            notes=dict.fromkeys(self.notes),
+            notes=dict.fromkeys([*why, *self.warnings, *self.notes]),
         )
 
     def labels(self) -> dict[str, str]:
@@ -146,7 +154,8 @@ class Study:
             self.notes.append("Rows were paired by position, as asked.")
         refuse_many_cells(len(people) * len(waves) * len(items), "the panel")
         slots = [people.get_indexer(index) for index in present]
-        return Grid(waves, slots, people, Converter(self.options))
+        commas = any(table.decimal_commas for table in self.tables)
+        return Grid(waves, slots, people, Converter(self.options, commas))
 
     def _settle_symptoms(self, layout: Layout, grid: Grid) -> None:
         """Leave out what is plainly no symptom, unless the user named it."""

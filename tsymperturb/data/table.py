@@ -31,6 +31,7 @@ class Table:
     format: str
     encoding: str = ""
     header_row: int = 0
+    decimal_commas: bool = False
     repeated: set[str] = field(default_factory=set)
     labels: dict[str, str] = field(default_factory=dict)
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
@@ -177,9 +178,12 @@ def _data_rows(rows: list[Row], names: list[str]) -> tuple[list[Row], list[int]]
         if not (coded or (numeric and 2 * len(words) > len(names))) or any(map(_is_number, words)):
             break
         skipped.add(number)
+    numbered = numeric and _is_number(rows[2][1][0])
     for number, cells in reversed(rows if numeric else []):
         words = _filled(cells)
-        remark = len(words) <= 2 and not any(map(_is_number, words)) and " " in "".join(words)
+        # A person who answered nothing leaves an id, which has no space and fills its row.
+        unlike_id = " " in "".join(words) or (len(cells) == 1 < len(names) and numbered)
+        remark = len(words) <= 2 and not any(map(_is_number, words)) and unlike_id
         if not (remark or _SUMMARY.fullmatch(text(cells[0]))):
             break
         skipped.add(number)

@@ -36,7 +36,7 @@ def read_text(raw: bytes, name: str, options: Options) -> Table:
         r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|\[?\s*\{\s*\")", content[:200], re.IGNORECASE
     ):
         raise InputError(
-            f"{name} is not a table in a known format. Save it as CSV, Excel, SPSS, Stata or R data."
+            f"{name} is not a table in a known format. Save it as CSV, Excel, SPSS, Stata or R."
         )
     separator = options.separator
     if stated := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', content):
@@ -45,6 +45,8 @@ def read_text(raw: bytes, name: str, options: Options) -> Table:
     format = f"text separated by {_SEPARATORS.get(separator, repr(separator))}"
     table = from_rows(_rows(content, separator, name), name, format, options.header)
     table.encoding = encoding
+    edge = '"' if separator == "," else f'["\\r\\n{re.escape(separator)}]'
+    table.decimal_commas = bool(re.search(rf"{edge}-?\d+,(\d\d?|\d{{4,}}){edge}", content))
     if not options.encoding and not encoding.startswith("UTF"):
         table.notes.append(
             f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, give the "
@@ -67,7 +69,9 @@ def _encoding(raw: bytes) -> str:
     lines = b"\n".join(islice((line for line in raw.splitlines() if not line.isascii()), 200))
     with suppress(UnicodeError):
         foreign = re.sub(r"[\x00-\x7f]", "", lines.decode("gb18030"))
-        if len(foreign) > 1 and len(foreign.encode("gb2312", "ignore")) >= 1.6 * len(foreign):
+        # Two accented letters in a row also decode, but seldom as a common character.
+        common = sum(lead < 0xD8 for lead in foreign.encode("gb2312", "ignore")[::2])
+        if len(foreign) > 1 and common >= 0.7 * len(foreign):
             return "GB18030"
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
     if sum(runs) < 2 * len(runs) or max(runs) < 3:

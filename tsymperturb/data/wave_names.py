@@ -68,13 +68,13 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
 
     `wanted` are the names or patterns of the symptoms, where the user gave any.
     """
-    groups: dict[tuple[str, int], list[Mark]] = defaultdict(list)
+    groups: dict[tuple[str, int, bool], list[Mark]] = defaultdict(list)
     for column in columns:
         for mark in _marks(column, glued=bool(wanted)):
             if mark.item:
                 # Marks of different kinds mix in one study: phq1_bl, phq1_m6, phq1_m12.
                 for trust in range(min(mark.trust, LIKELY), mark.trust + 1):
-                    groups[mark.place, trust].append(mark)
+                    groups[mark.place, trust, mark.wave.isdigit()].append(mark)
     readings = [(_merit(marks, wanted), marks) for marks in map(_one_each, groups.values())]
     ranked = sorted(((m, marks) for m, marks in readings if m), key=lambda r: r[0], reverse=True)
     if not ranked:
@@ -88,10 +88,10 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
         elif other_merit == merit and other[0].place != best[0].place:
             raise InputError(
                 f"Names such as {best[0].column} can be read in two ways: the waves are "
-                f"{listing(_table(best))}, or they are {listing(_table(other))}. State each "
-                f"wave's columns, with * for the item: {remedy(_templates(best))}."
+                f"{listing(_templates(best))}, or {listing(_templates(other))}. State each "
+                f"wave's columns in order, with * for the item: {remedy(_templates(best))}."
             )
-    return _table(best)
+    return _table(best, wanted)
 
 
 def _waves(marks: list[Mark]) -> set[object]:
@@ -124,9 +124,8 @@ def _merit(marks: list[Mark], wanted: Sequence[str]) -> tuple[int, int, int] | N
     named = sum(any(key(item) == key(name) for item in found) for name, found in picked.items())
     if trust < SURE and named < 2:
         numbered = all(re.search(r"\d", item) for item in items[:3])
-        like_items = all(mark.wave.isdigit() for mark in repeated) and waves == set(
-            range(1, len(waves) + 1)
-        )
+        numbers = {re.sub(r"^\D?0*", "", mark.wave) for mark in repeated}
+        like_items = numbers == {str(i) for i in range(1, len(waves) + 1)}
         least = (len(waves) + 1 if numbered else 2 * len(waves)) if like_items else 2
         if not like_items and len(waves) > 6:
             least = len(waves)
@@ -138,12 +137,13 @@ def _merit(marks: list[Mark], wanted: Sequence[str]) -> tuple[int, int, int] | N
     return sum(map(bool, picked.values())), len(repeated) * (1 + trust), trust
 
 
-def _table(marks: list[Mark]) -> Columns:
+def _table(marks: list[Mark], wanted: Sequence[str]) -> Columns:
     spelling: dict[object, str] = {}
     table: Columns = defaultdict(dict)
     for mark in marks:
         wave = spelling.setdefault(wave_key(mark.wave), mark.wave)
-        if table[wave].setdefault(mark.item, mark.column) != mark.column:
+        clash = table[wave].setdefault(mark.item, mark.column) != mark.column
+        if clash and (not wanted or any(matching(name, [mark.item]) for name in wanted)):
             raise InputError(
                 f"Both {table[wave][mark.item]} and {mark.column} look like {mark.item} at wave "
                 f'{wave}. Rename one, such as rename={{"{mark.column}": "other"}} '
@@ -153,12 +153,15 @@ def _table(marks: list[Mark]) -> Columns:
 
 
 def _templates(marks: list[Mark]) -> dict[str, str]:
-    return {mark.wave: mark.column.replace(mark.item, "*", 1) for mark in reversed(marks)}
+    templates: dict[str, str] = {}
+    for mark in marks:
+        templates.setdefault(mark.wave, mark.column.replace(mark.item, "*", 1))
+    return templates
 
 
 def remedy(templates: dict[str, str]) -> str:
     """The `columns` option for these templates, in Python and on the command line."""
-    pairs = sorted(templates.items())[:4]
+    pairs = list(templates.items())[:6]
     python = ", ".join(f'"{wave}": "{template}"' for wave, template in pairs)
     flags = " ".join(f'--columns "{wave}={template}"' for wave, template in pairs)
     return f"columns={{{python}}} ({flags})"
@@ -169,11 +172,10 @@ def around(columns: Sequence[str], items: Sequence[str]) -> list[str]:
     known, found = set(items), Counter[str]()
     for column in columns:
         for cut in range(1, min(len(column), 100) + 1):
-            if column[:cut] in known and not column[cut : cut + 1].isdigit():
+            if column[:cut] in known and not re.fullmatch(r"\d\d", column[cut - 1 : cut + 1]):
                 found[f"*{column[cut:]}"] += 1
             if column[cut:] in known:
                 found[f"{column[:cut]}*"] += 1
-    most = max((count for template, count in found.items() if template != "*"), default=0)
-    return [
-        template for template, count in found.items() if count >= max(2, 0.8 * most) and most > 1
-    ]
+    marked = [count for template, count in found.items() if template != "*"]
+    least = max(2, 0.8 * max(marked, default=len(known)))
+    return [template for template, count in found.items() if count >= least]
