@@ -17,6 +17,9 @@ from .lines import trajectory as trajectory
 from .rankings import centrality as centrality
 from .rankings import ranking as ranking
 from .rankings import sequences as sequences
+from .resamples import edge_intervals as edge_intervals
+from .resamples import outranks as outranks
+from .resamples import rank_distribution as rank_distribution
 from .style import IMPROVEMENT as IMPROVEMENT
 from .style import INK as INK
 from .style import NEUTRAL as NEUTRAL

@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
@@ -25,6 +25,9 @@ from .style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+_ALONE = "plot"
+"""Marks axes that have their figure to themselves."""
 
 HATCHED: dict[str, Any] = {"facecolor": "#FBE9E4", "edgecolor": WORSENING, "hatch": "/////"}
 """How a worsening is filled, so that it differs by more than colour."""
@@ -60,6 +63,7 @@ def axes(ax: Axes | None, height: float = 3.8, width: float = WIDTH, grid: str =
     """New axes of this size in inches, or the given ones, with grid lines along `grid`."""
     if ax is None:
         ax = plt.subplots(figsize=(width, height))[1]
+        ax.set_gid(_ALONE)
     instance(ax, Axes, "ax", "Make one with fig, ax = plt.subplots(), or leave it out.")
     # Ticks are made when the figure is drawn, by which time the style no longer applies.
     ax.tick_params(
@@ -76,7 +80,7 @@ def axes(ax: Axes | None, height: float = 3.8, width: float = WIDTH, grid: str =
     ax.set_axisbelow(True)
     ax.grid(False)
     for axis in (ax.xaxis, ax.yaxis):
-        if axis.axis_name in grid:  # type: ignore[attr-defined]
+        if axis.axis_name in grid:
             axis.grid(True, color=FAINT, linewidth=0.7)
     return ax
 
@@ -120,7 +124,7 @@ def signed_bars(ax: Axes, values: ArrayLike, colors: Any = IMPROVEMENT) -> None:
     ax.bar_label(bars, written, padding=4, fontsize=8.5, color=MUTED)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
     low, high = lengths.min(initial=0), lengths.max(initial=0)
-    room = 0.13 * (high - low or 1)
+    room = 0.16 * (high - low or 1)
     ax.set_xlim(low - room * (low < 0), high + room)
 
 
@@ -147,15 +151,17 @@ def dot(label: str, color: str, **properties: Any) -> Line2D:
     return Line2D([], [], color=color, label=label, **marker)
 
 
-def legend(ax: Axes, handles: Sequence[Artist], drop: float = 36) -> Legend | None:
+def legend(ax: Axes, handles: Sequence[Artist], drop: float = 36) -> None:
     """A legend centred `drop` points below the axes, where it covers nothing."""
     if not handles:
-        return None
-    below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
-    room = 0.8 * size_in_points(ax)[0]
-    ax.legend_ = key(ax, handles, room, bbox_to_anchor=(0.5, 0), bbox_transform=below)
-    ax.legend_._remove_method = ax._remove_legend  # type: ignore[attr-defined]
-    return ax.legend_
+        return
+    figure, alone = ax.figure, ax.get_gid() == _ALONE
+    across = figure.transSubfigure if alone else ax.transAxes
+    below = blended_transform_factory(across, ax.transAxes) + ScaledTranslation(
+        0, -drop / 72, figure.dpi_scale_trans
+    )
+    room = 0.96 * figure.bbox.width * 72 / figure.dpi if alone else size_in_points(ax)[0]
+    key(ax, handles, room, bbox_to_anchor=(0.5, 0), bbox_transform=below)
 
 
 def key_columns(handles: Sequence[Artist], room: float, size: float = 9) -> int:
@@ -168,10 +174,9 @@ def key_columns(handles: Sequence[Artist], room: float, size: float = 9) -> int:
 
 
 def key(ax: Axes, handles: Sequence[Artist], room: float, size: float = 9, **place: Any) -> Legend:
-    """A legend that hangs from a point. `Axes.legend` would drop names that start with _."""
+    """A legend that hangs from a point. Names go in last, or those that start with _ are lost."""
     names = [str(handle.get_label()) for handle in handles]
-    made = Legend(
-        ax,
+    made = ax.legend(
         handles,
         ["entry"] * len(names),
         loc="upper center",
@@ -205,26 +210,26 @@ def spread(wanted: ArrayLike, gap: float, low: float = -np.inf, high: float = np
     return result
 
 
-def end_labels(
-    ax: Axes, x: float, ends: Sequence[float], names: Sequence[str], colors: Sequence[str]
-) -> None:
-    """Name lines at their right-hand ends, moved apart and joined to them by leaders."""
+def end_labels(ax: Axes, lines: Sequence[Line2D], names: Sequence[str]) -> None:
+    """Name lines at their right-hand ends, moved apart, each with a leader and its marker."""
     low, high = ax.get_ylim()
     ax.set_ylim(low, high)
-    # The layout has yet to settle, so allow for axes that end up a little shorter.
-    gap = 13.5 * (high - low) / size_in_points(ax)[1]
-    places = spread(ends, gap, low + gap / 2, high)
-    for end, place, name, color in zip(ends, places, names, colors, strict=True):
-        leader = {"arrowstyle": "-", "color": color, "linewidth": 0.7, "relpos": (0, 0.5)}
+    # The legend and the labels decide how much height is left for the names.
+    if engine := ax.figure.figure.get_layout_engine():
+        engine.execute(ax.figure.figure)
+    gap = 12.5 * (high - low) / size_in_points(ax)[1]
+    ends = [np.asarray(line.get_xydata())[-1] for line in lines]
+    places = spread([end[1] for end in ends], gap, low + gap / 2, high)
+    edge = ax.get_yaxis_transform()
+    for line, end, place, name in zip(lines, ends, places, names, strict=True):
+        color = line.get_color()
+        leader = {"arrowstyle": "-", "color": color, "lw": 0.6, "shrinkA": 0, "shrinkB": 3}
+        ax.annotate("", tuple(end), (1.04, place), textcoords=edge, arrowprops=leader)
+        mark = Line2D([1.04], [place], color=color, marker=line.get_marker(), markersize=5)
+        mark.set(transform=edge, clip_on=False, markeredgewidth=0, in_layout=False)
+        ax.add_artist(mark)
         ax.annotate(
-            name,
-            (x, end),
-            (1.03, place),
-            textcoords=("axes fraction", "data"),
-            va="center",
-            fontsize=9,
-            arrowprops=leader | {"shrinkA": 2, "shrinkB": 4, "patchA": None},
-            annotation_clip=False,
+            name, (1.04, place), (6, 0), edge, "offset points", va="center", size=9, gid="name"
         )
 
 
@@ -243,8 +248,13 @@ def intervals(ax: Axes, estimate: Any, low: Any, high: Any, colors: Sequence[str
     ax.scatter(estimate, y, 46, list(colors), edgecolor="white", linewidth=0.8, zorder=3)
 
 
+def rank_ticks(count: int) -> list[int]:
+    """The ranks to mark, always with the first."""
+    step = 1 if count <= 12 else 5 if count <= 50 else 10 if count <= 120 else 50
+    return sorted({1, *range(step, count + 1, step)})
+
+
 def rank_axis(ax: Axes, count: int, label: str) -> None:
     """Ranks from 1 to `count` along the bottom."""
-    step = 1 if count <= 12 else 5 if count <= 50 else 10 if count <= 120 else 50
-    ax.set_xticks(sorted({1, *range(step, count + 1, step)}))
+    ax.set_xticks(rank_ticks(count))
     ax.set(xlim=(0.4, count + 0.6), xlabel=label)

@@ -9,8 +9,9 @@ from ..model.clpn import CLPN, require_model
 from ..scoring.plan import UTILITIES
 from . import canvas, text
 from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
-from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors
+from .style import IMPROVEMENT, MUTED, NEUTRAL, module_order, symptom_colors
 
+_MOST_WRITTEN = 14
 _LAYERS = {
     "State": ("Change a symptom", ["Knockout", "Knockdown", "Dosage"]),
     "Transition": ("Change a path", ["Edge block", "Source block"]),
@@ -41,20 +42,26 @@ def path_diagram(
     require_model(model)
     paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
     p, own = len(model.symptoms), np.diag(model._system.estimated_B)
-    paths = [Path(i, i, own[i], 0, bool(lit) and i not in lit) for i in np.flatnonzero(own)] + paths
-    largest = max((abs(path.weight) for path in paths), default=1)
-    paths = [path._replace(strength=abs(path.weight) / largest) for path in paths]
+    written = p <= 6 and len(paths) <= _MOST_WRITTEN
+    largest = max((abs(path.weight) for path in paths), default=0)
+    lasting = [Path(i, i, own[i], 0, bool(lit) and i not in lit) for i in own.nonzero()[0].tolist()]
+    # Unless the numbers are written, persistence is grey and on a scale of its own.
+    tops = [max(largest, abs(own).max())] * 2 if written else [largest, 1.6 * abs(own).max()]
+    paths = [
+        path._replace(strength=abs(path.weight) / tops[path.source == path.outcome])
+        for path in lasting + paths
+    ]
     paths.sort(key=lambda path: not path.faded)
-    written = p <= 6 and len(paths) <= 20
     pitch, tall, size = (72, 34, 10) if p <= 4 else (54, 30, 9.5) if p <= 8 else (21, 16.5, 8.5)
     names = text.labels(model, 18, 2) if p <= 8 else text.labels(model, 26)
     wide = max(70, 18 + max(text.points_wide(name, size) for name in names.values()))
     half = 125 if p <= 8 else 250 - wide
-    y = -pitch * np.argsort(np.argsort(model.modules.factorize()[0], kind="stable"))
+    y = -pitch * np.argsort(module_order(model))
     keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
-    keys = [keys[0] + keys[1]] if len(keys[0]) <= 2 else keys
-    scale = "Coefficients are" if written else f"Wider arrows are stronger, up to {largest:.2g},"
-    notes = [f"{scale} {units(model)}." if paths else "", hidden]
+    notes = [f"Coefficients are {units(model)}.", hidden]
+    if not written:
+        notes[0] = f"Grey arrows are persistence (up to {abs(own).max():.2f}). "
+        notes[0] += f"Cross-lagged paths reach {largest:.2g} ({units(model)})."
     width = max(460, 2 * (half + wide) + 8)
     sketch = Sketch.start(ax, width, y.min() - tall / 2 - 12, tall / 2 + 26, keys, notes)
 
@@ -75,7 +82,9 @@ def path_diagram(
         curves.append(curve_between((-half, start + shift / 2), (half - 1.5, end - shift)))
     taken: list[Array] = []
     for path, curve in zip(paths, curves, strict=True):
-        sketch.path(curve, path, 3.0 if p <= 8 else 2.2)
+        sketch.path(
+            curve, path, 3.0 if p <= 8 else 2.2, grey=not written and path.source == path.outcome
+        )
         if written:
             near = 0.5 if path.source == path.outcome else 0.25
             taken.append(clear_spot(curve, [c for c in curves if c is not curve], taken, near))

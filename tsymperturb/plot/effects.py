@@ -24,6 +24,8 @@ _CHECKS = {
 def response(result: Perturbation | Block, *, units: str = "sd", ax: Axes | None = None) -> Axes:
     """Each symptom's signed response to an intervention or a block. A worsening is hatched.
 
+    In a large network the symptoms are sorted, and those that do not change share one row.
+
     Parameters
     ----------
     units
@@ -46,7 +48,12 @@ def response(result: Perturbation | Block, *, units: str = "sd", ax: Axes | None
     if len(values) > 8:
         values = values.sort_values(ascending=False, kind="stable")
     names, handles = text.labels(result.model), canvas.sign_handles(values)
-    ax = canvas.rows(ax, [names[name] for name in values.index], 1.0 + 0.3 * bool(handles))
+    shown, unmoved = [names[name] for name in values.index], int((values == 0).sum())
+    if len(values) > 8 and unmoved > 3:
+        values = values[values != 0]
+        shown = [*(names[name] for name in values.index), f"{unmoved} unchanged symptoms"]
+        values = np.r_[values, 0]
+    ax = canvas.rows(ax, shown, 1.0 + 0.3 * bool(handles))
     canvas.signed_bars(ax, values)
     ax.set_xlabel(f"Predicted improvement ({'follow-up SDs' if in_sds else 'original units'})")
     if isinstance(result, Block):

@@ -10,7 +10,7 @@ from ..core.arguments import Array, Names
 from ..model.clpn import CLPN, require_model
 from . import canvas, text
 from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
-from .style import INK, WIDTH, symptom_colors, tint
+from .style import INK, WIDTH, module_order, symptom_colors, tint
 
 _MOST_LEVEL_NAMES = 28
 _MOST_WRITTEN = 14
@@ -95,7 +95,7 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
     size = 9 if level else min(8, 150 * step)
     lengths = np.array([text.points_wide(name, size) for name in names.values()])
     if level:
-        room = (width / 2 - lengths - 3) / np.maximum(np.abs(outward[:, 0]), 0.1) - 17
+        room = (width / 2 - lengths - 6) / np.maximum(np.abs(outward[:, 0]), 0.1) - 17
         radius = min(room.min(), 85 + 4.5 * p)
     else:
         radius = width / 2 - lengths.max() - 14
@@ -104,6 +104,10 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
     if level:
         for side in (outward[:, 0] >= 0, outward[:, 0] < 0):
             spots[side, 1] = canvas.spread(spots[side, 1] * 1.02, 12 if p > 12 else 23)
+        spots[:, 0] += [
+            np.copysign(5, x) * ("\n" in n)
+            for x, n in zip(spots[:, 0], names.values(), strict=True)
+        ]
     extent = np.abs(spots[:, 1]).max() + 14 if level else width / 2
 
     own = np.diag(model._system.estimated_B)
@@ -120,11 +124,9 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
         hidden,
     ]
     keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
-    keys = [keys[0] + keys[1]] if len(keys[0]) <= 2 else keys
     sketch = Sketch.start(ax, width, -extent - 2, extent, keys, notes)
 
-    both = {(path.outcome, path.source) for path in paths}
-    curves = [_between(places, path, node, _bend(angles, path, path[:2] in both)) for path in paths]
+    curves = _routes(places, angles, paths, node)
     _draw_paths(sketch, paths, curves, written)
     colors = symptom_colors(model)
     for i, symptom in enumerate(model.symptoms):
@@ -143,8 +145,7 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
 
 def _angles(model: CLPN, gap: float) -> Array:
     """Each symptom's angle, clockwise from the top, with `gap` extra steps between modules."""
-    module = model.modules.factorize()[0]
-    order = np.argsort(module, kind="stable")
+    module, order = model.modules.factorize()[0], module_order(model)
     steps = np.empty(len(order))
     steps[order] = np.arange(len(order)) + gap * module[order]
     around = steps.max() + 1 + gap * (module.max() > 0)
@@ -152,28 +153,56 @@ def _angles(model: CLPN, gap: float) -> Array:
     return np.pi / 2 - 2 * np.pi * (steps + (gap > 0) * (around - steps.max()) / 2) / around
 
 
-def _bend(angles: Array, path: Path, reciprocal: bool) -> float:
-    """Bow a path into the ring, clear of the nodes that it passes, and away from its reverse."""
-    turn = (angles[path.outcome] - angles[path.source] + np.pi) % (2 * np.pi) - np.pi
-    passed = np.abs(turn) * len(angles) / (2 * np.pi)
-    if passed < 1.45 or len(angles) <= 6:
-        return (0.36 if len(angles) > 12 else 0.16) * reciprocal
-    nearness = 1 - abs(turn) / np.pi
-    return np.sign(turn) * 0.62 * nearness**2 + reciprocal * (0.05 + 0.11 * nearness**2)
+def _routes(places: Array, angles: Array, paths: list[Path], node: float) -> list[Array]:
+    """A curve for each path. Each has its own place on both nodes, so arrowheads stay apart."""
+    if not paths:
+        return []
+    ends = np.array([path[:2] for path in paths])
+    both = {(path.outcome, path.source) for path in paths}
+    reciprocal = np.array([path[:2] in both for path in paths])
+    turn = (np.diff(angles[ends])[:, 0] + np.pi) % (2 * np.pi) - np.pi
+    nearness = 1 - np.abs(turn) / np.pi
+    # Bow into the ring, clear of the nodes passed on the way, and away from the reverse path.
+    passes = (np.abs(turn) * len(angles) > 2.9 * np.pi) & (len(angles) > 6)
+    bow = np.sign(turn) * 0.75 * nearness**2 * passes + 0.2 * reciprocal
+    # Headings are measured from the direction of the ring's centre.
+    straight = -np.sign(turn) * nearness * np.pi / 2
+    headings = np.c_[straight + bow, -straight - bow]
+    headings[passes] = headings[passes].clip(-0.85, 0.85)
+    for symptom in np.unique(ends):
+        own = ends == symptom
+        gap = min(5.6 / node, 3.6 / own.sum())
+        headings[own] = canvas.spread(headings[own], gap, -1.9, 1.9)
+    headings += angles[ends] + np.pi
+    away = np.stack([np.cos(headings), np.sin(headings)], axis=-1)
+    tips = places[ends] + away * np.array([[node], [node + 1]])
+    pull = np.minimum(0.38 * np.linalg.norm(np.diff(tips, axis=1), axis=-1, keepdims=True), 55)
+    controls = np.stack([tips, tips + pull * away], axis=2).reshape(-1, 4, 2)[:, [0, 1, 3, 2]]
+    t = np.linspace(0, 1, 80)[:, None]
+    bezier = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    # A path that ran under a third node would seem to end there, so draw it inward until clear.
+    for own, control in zip(ends, controls, strict=True):
+        others = np.delete(places, own, axis=0)
+        for _ in range(12):
+            gaps = np.linalg.norm((bezier @ control)[:, None] - others, axis=-1)
+            if gaps.min(initial=np.inf) > node + 3:
+                break
+            control[1:3] *= 0.975
+    return list(bezier @ controls)
 
 
 def _between(places: Array, path: Path, node: float, bend: float) -> Array:
     start, end = places[path.source], places[path.outcome]
     curve = curve_between(start, end, bend)
     clear = np.linalg.norm(curve[:, None] - [start, end], axis=-1) > (node, node + 1.2)
-    # Neighbours on a crowded ring leave no room between them.
-    return curve[clear.all(axis=1)] if clear.all(axis=1).sum() > 1 else curve
+    return curve[clear.all(axis=1)]
 
 
 def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], written: bool) -> None:
     taken: list[Array] = []
     for path, curve in zip(paths, curves, strict=True):
-        sketch.path(curve, path, 3.0 if written else 2.6)
+        # Without numbers on them, the strong paths must stand out further from the weak.
+        sketch.path(curve, path if written else path._replace(strength=path.strength**1.5))
         if written:
             taken.append(clear_spot(curve, [c for c in curves if c is not curve], taken, 0.48))
             sketch.coefficient(taken[-1], path)

@@ -1,10 +1,12 @@
 """Tables as coloured grids: the paths, the responses, the pairs and the utilities."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.patches import Patch, Rectangle
 
@@ -14,7 +16,7 @@ from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
 from . import canvas, text
 from .sketch import units
-from .style import AMOUNT, FAINT, INK, MUTED, SIGNED, WIDTH, has_modules, symptom_colors
+from .style import AMOUNT, FAINT, INK, MUTED, SIGNED, WIDTH, module_order, symptom_colors
 
 
 @canvas.styled
@@ -48,7 +50,9 @@ def responses(scores: Scores, *, top: int | None = None, ax: Axes | None = None)
     >>> plt.close(tsp.plot.responses(tsp.score(tsp.datasets.clinic_system())).figure)
     """
     instance(scores, Scores, "scores", "Make one with tsp.score(model).")
-    table = scores.responses.iloc[:, : canvas.leading(len(scores.table), top)]
+    table = scores.responses.iloc[
+        module_order(scores.model), : canvas.leading(len(scores.table), top)
+    ]
     quantity = "Predicted improvement\n(follow-up SDs)"
     ax = _signed_grid(ax, scores.model, table, quantity, "a predicted worsening")
     ax.set_ylabel("Outcome, at the later wave")
@@ -68,7 +72,12 @@ def pairs(pairs: Pairs, *, ax: Axes | None = None) -> Axes:
     """
     instance(pairs, Pairs, "pairs", "Make one with tsp.pairs(model).")
     quantity = "Gain beyond the better target\n(follow-up SDs)"
-    ax = _signed_grid(ax, pairs.model, pairs.increments, quantity, "a pair that does worse")
+    order = [
+        name for name in pairs.model._index[module_order(pairs.model)] if name in pairs.increments
+    ]
+    ax = _signed_grid(
+        ax, pairs.model, pairs.increments.loc[order, order], quantity, "a pair that does worse"
+    )
     ax.set_ylabel("Target")
     ax.set_xlabel("Partner" + ax.get_xlabel())
     return ax
@@ -91,7 +100,7 @@ def profile(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -
     names, values = text.labels(scores.model, 26), table.to_numpy()
     ax = canvas.rows(ax, [names[name] for name in table.index], 1.05)
     cells(ax, values, AMOUNT, Normalize(0, 100))
-    write_cells(ax, values, lambda v: "n/a" if np.isnan(v) else f"{v:.0f}", lambda v: v > 72)
+    write_cells(ax, values, lambda v: "n/a" if np.isnan(v) else f"{v:.0f}", lambda v: v > 76)
     heads = [text.measure_name(name).replace(" ", "\n") for name in table.columns]
     canvas.name_ticks(ax.xaxis, [h.replace("Communi", "Communi-\n") for h in heads], fontsize=8.5)
     ax.tick_params(labeltop=True, labelbottom=False)
@@ -104,8 +113,8 @@ def profile(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -
     return ax
 
 
-def cells(ax: Axes, values: Array, colors: Colormap, norm: Normalize, quantity: str = "") -> None:
-    """A cell for each value, the first row on top, with a colour bar if `quantity` names one."""
+def cells(ax: Axes, values: Array, colors: Colormap, norm: Normalize) -> QuadMesh:
+    """A cell for each value, the first row on top."""
     n_rows, n_columns = values.shape
     mesh = ax.pcolormesh(
         np.arange(n_columns + 1) - 0.5,
@@ -119,12 +128,16 @@ def cells(ax: Axes, values: Array, colors: Colormap, norm: Normalize, quantity: 
     ax.set(xlim=(-0.5, n_columns - 0.5), ylim=(n_rows - 0.5, -0.5))
     ax.grid(False)
     ax.spines[:].set_visible(False)
-    if quantity:
-        shrink = 0.9 if n_rows <= 8 else 0.55
-        bar = ax.figure.colorbar(mesh, ax=ax, shrink=shrink, aspect=18, pad=0.025)
-        bar.set_label(quantity, fontsize=9)
-        bar.ax.spines[:].set_visible(False)
-        bar.ax.tick_params(labelsize=8.5, length=2, color=MUTED, labelcolor=INK)
+    return mesh
+
+
+def color_bar(ax: Axes, mesh: QuadMesh, quantity: str, **ticks: Any) -> None:
+    """The key to the colours of `cells`."""
+    shrink = 0.9 if ax.get_ylim()[0] <= 12 else 0.55
+    bar = ax.figure.colorbar(mesh, ax=ax, shrink=shrink, aspect=18, pad=0.025, **ticks)
+    bar.set_label(quantity, fontsize=9)
+    bar.ax.spines[:].set_visible(False)
+    bar.ax.tick_params(labelsize=8.5, length=2, color=MUTED, labelcolor=INK)
 
 
 def write_cells(
@@ -155,12 +168,16 @@ def symptom_grid(
     level = down < wide - 0.08
     tall = min(wide, 0.6 if len(rows) <= 6 else 0.36 if len(rows) <= 12 else 0.235)
     height = max(tall * len(rows), 2) + (0.2 if level else down) + 0.55 + extra
-    ax = canvas.axes(ax, height, max(wide * len(columns) + across + 1.45, 4.5))
+    handles = canvas.module_handles(model, rows) if len(rows) > 6 else []
+    ax = canvas.axes(
+        ax, height + 0.3 * bool(handles), max(wide * len(columns) + across + 1.45, 4.5)
+    )
     canvas.name_ticks(ax.yaxis, [names[name] for name in rows], fontsize=size)
     turned = {} if level else {"rotation": 90}
     canvas.name_ticks(ax.xaxis, [names[name] for name in columns], fontsize=size, **turned)
-    if has_modules(model) and len(rows) > 6:
-        _module_strips(ax, model, rows, columns)
+    if handles:
+        _module_strips(ax, model, rows, columns if list(rows) == list(columns) else [])
+        canvas.legend(ax, handles, 29 + 72 * (extra + (0.14 if level else down)))
     return ax
 
 
@@ -195,7 +212,7 @@ def _signed_grid(
     if not written and sizes.max() > limit:
         notes.append(f"• is beyond the colour scale (up to {sizes.max():.2f})")
     ax = symptom_grid(ax, model, list(table.index), list(table.columns), 0.17 * bool(notes))
-    cells(ax, values, SIGNED, Normalize(-limit, limit), quantity)
+    color_bar(ax, cells(ax, values, SIGNED, Normalize(-limit, limit)), quantity)
     digits = text.digits_for(values.flat)
 
     def words(value: float) -> str:
@@ -204,6 +221,6 @@ def _signed_grid(
         return "−" if value < -0.02 * limit else "•" if value > limit else ""
 
     size = min(9 if table.shape[1] <= 7 or not written else 7.5, 300 / max(table.shape))
-    write_cells(ax, values, words, lambda value: abs(value) > 0.75 * limit, size)
+    write_cells(ax, values, words, lambda value: abs(value) > 0.76 * limit, size)
     ax.set_xlabel(f"\n{'; '.join(notes)}" if notes else "")
     return ax

@@ -21,7 +21,7 @@ _MARKERS = "osD^vPX<>h"
 
 
 @canvas.styled
-def dose_curve(curve: DoseCurve, *, top: int | None = 8, ax: Axes | None = None) -> Axes:
+def dose_curve(curve: DoseCurve, *, top: int | None = 6, ax: Axes | None = None) -> Axes:
     """Efficacy against dose. The `top` targets are named, and the rest are grey.
 
     On a bounded scale, dotted lines show the straight line that each curve leaves (Eq. 26).
@@ -45,12 +45,12 @@ def dose_curve(curve: DoseCurve, *, top: int | None = 8, ax: Axes | None = None)
         canvas.title(ax, "On a scale from {:g} to {:g}".format(*curve.bounds))
     ax.set_xlabel("Dose (share of the distance to the anchor)")
     ax.set_ylabel("Predicted efficacy (follow-up SDs)")
-    return _finish(ax, curve.model, table, named, handles)
+    return _finish(ax, curve.model, named, handles)
 
 
 @canvas.styled
 def trajectory(
-    trajectory: Trajectory, *, top: int | None = 8, units: str = "sd", ax: Axes | None = None
+    trajectory: Trajectory, *, top: int | None = 6, units: str = "sd", ax: Axes | None = None
 ) -> Axes:
     """Each symptom's response at each later wave. The `top` that move most are named.
 
@@ -76,7 +76,7 @@ def trajectory(
     treated = [row.index[row != 0] for _, row in trajectory.improvements.iterrows()]
     if steps := [listing((names[name] for name in step), 3) for step in treated if len(step)]:
         canvas.title(ax, f"Intervening on {', then '.join(steps)}")
-    return _finish(ax, trajectory.model, table, named, handles)
+    return _finish(ax, trajectory.model, named, handles)
 
 
 @canvas.styled
@@ -97,7 +97,7 @@ def horizon(profile: HorizonProfile, *, top: int | None = 8, ax: Axes | None = N
     ax, handles = _curves(ax, profile.model, profile.efficacy, named)
     _steps_axis(ax, profile.efficacy, "Waves after the intervention")
     ax.set_ylabel("Predicted efficacy (follow-up SDs)")
-    return _finish(ax, profile.model, profile.efficacy, named, handles)
+    return _finish(ax, profile.model, named, handles)
 
 
 def _largest(values: pd.Series, top: int | None) -> list[str]:
@@ -109,7 +109,7 @@ def _curves(
     ax: Axes | None, model: CLPN, table: pd.DataFrame, named: Sequence[str]
 ) -> tuple[Axes, list]:
     """A line for each column. Lines of one module share a colour, and differ in their markers."""
-    ax = canvas.axes(ax, max(4.1, 1.3 + 0.23 * len(named)), grid="y")
+    ax = canvas.axes(ax, max(4.2, 1.6 + 0.19 * len(named)), grid="y")
     ax.axhline(0, color=NEUTRAL, linewidth=0.8)
     handles, grey = canvas.module_handles(model, named), tint(NEUTRAL, 0.45)
     if rest := [name for name in table if name not in named]:
@@ -135,10 +135,8 @@ def _steps_axis(ax: Axes, table: pd.DataFrame, label: str) -> None:
         ax.set_ylim(low, high)
 
 
-def _finish(ax: Axes, model: CLPN, table: pd.DataFrame, named: list[str], handles: list) -> Axes:
-    names, colors = text.labels(model, 26), symptom_colors(model)
+def _finish(ax: Axes, model: CLPN, named: list[str], handles: list) -> Axes:
+    names, lines = text.labels(model, 26), {line.get_gid(): line for line in ax.lines}
     canvas.legend(ax, handles)
-    ends = table.iloc[-1][named].to_list()
-    labels = [names[name] for name in named]
-    canvas.end_labels(ax, table.index[-1], ends, labels, [colors[name] for name in named])
+    canvas.end_labels(ax, [lines[name] for name in named], [names[name] for name in named])
     return ax

@@ -1,7 +1,5 @@
 """Targets and sequences in order, and the comparison with centrality."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -10,16 +8,14 @@ from ..core.arguments import choice, instance, integer
 from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.sequences import SequenceSearch
+from ..uncertainty.bootstrap import Bootstrap
 from . import canvas, text
 from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors, tint
-
-if TYPE_CHECKING:
-    from ..uncertainty.bootstrap import Bootstrap
 
 
 @canvas.styled
 def ranking(
-    result: "Scores | Bootstrap",
+    result: Scores | Bootstrap,
     *,
     top: int | None = None,
     k: int | None = None,
@@ -41,7 +37,7 @@ def ranking(
     >>> import tsymperturb as tsp
     >>> plt.close(tsp.plot.ranking(tsp.score(tsp.datasets.paper_system()), top=10).figure)
     """
-    if not hasattr(result, "p_top"):
+    if not isinstance(result, Bootstrap):
         instance(
             result, Scores, "result", "Make one with tsp.score(model) or tsp.bootstrap(panel)."
         )
@@ -100,7 +96,7 @@ def centrality(
     ax.plot(ranks["tvpps"], y, color=NEUTRAL, linewidth=0.8, marker="|", markersize=9, mew=1.4)
     ax.scatter(ranks[measure], y, 52, colors, edgecolor="white", linewidth=0.7, zorder=3)
     canvas.rank_axis(ax, len(ranks), f"Rank by {what} (dots; 1 is highest)")
-    ax.set_ylabel("Candidates in order of tVPPS")
+    ax.set_ylabel("In order of tVPPS")
     rho, overlap = comparison.table.loc[measure, ["spearman", "top_overlap"]]
     agreement = "undefined" if np.isnan(rho) else text.signed(rho)
     shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < len(ranks))

@@ -14,7 +14,7 @@ from matplotlib.text import Text
 from ..core.arguments import Array, Names, integer, number, positions
 from ..model.clpn import CLPN
 from . import canvas, text
-from .style import IMPROVEMENT, INK, MUTED, WORSENING, tint
+from .style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
 
 DASHES = (0, (2.6, 1.5))
 
@@ -52,7 +52,7 @@ def chosen_paths(
 
 def units(model: CLPN) -> str:
     """The scale of the coefficients that diagrams show."""
-    return "standardised" if model._standardized else "in the data's own units"
+    return "standardised" if model._standardized else "in original units"
 
 
 def sign_handles(weights: Sequence[float]) -> list[Artist]:
@@ -84,17 +84,26 @@ class Sketch:
     ) -> "Sketch":
         """Room for a drawing centred on x = 0, with rows of legends and notes below it."""
         keys, notes = [key for key in keys if key], [note for note in notes if note]
+        joined = [handle for key in keys for handle in key]
+        if keys and canvas.key_columns(joined, width) == len(joined):
+            keys = [joined]
         heights = [14 * -(-len(key) // canvas.key_columns(key, width)) + 3 for key in keys]
         floor = bottom - sum(heights) - 12.5 * len(notes) - 6
         own = ax is None
-        ax = canvas.axes(ax, (top - floor + 6) / 72, (width + 6) / 72)
+        ax = canvas.axes(ax, (top - floor + 9) / 72, (width + 9) / 72)
         ax.set(xlim=(-width / 2, width / 2), ylim=(floor, top), aspect="equal")
         ax.set_axis_off()
+        if own:
+            # Starting from the usual margins, the layout would shrink the axes to fit the legend.
+            ax.set_position((0, 0, 1, 1))
+            ax.set_in_layout(True)
         fit = min(canvas.size_in_points(ax) / (width, top - floor))
         sketch = cls(ax, 1 if own else min(fit, 1.3))
         for key, height in zip(keys, heights, strict=True):
             place = {"bbox_to_anchor": (0, bottom), "bbox_transform": ax.transData}
-            ax.add_artist(canvas.key(ax, key, width * sketch.scale, 9 * sketch.scale, **place))
+            made = canvas.key(ax, key, width * sketch.scale, 9 * sketch.scale, **place)
+            if key is not keys[-1]:
+                ax.add_artist(made)  # or the next legend would replace it
             bottom -= height
         for row, note in enumerate(notes):
             sketch.write((0, bottom - 10 - 12.5 * row), note, 8.5, color=MUTED)
@@ -137,11 +146,11 @@ class Sketch:
         tip = Polygon(corners, facecolor=color, edgecolor="white", linewidth=0.35, zorder=2)
         self.ax.add_patch(tip)
 
-    def path(self, curve: Array, path: Path, heaviest: float = 3.0) -> None:
+    def path(self, curve: Array, path: Path, heaviest: float = 3.0, grey: bool = False) -> None:
         """A model's path: wider and darker when strong, dashed when negative."""
-        color = WORSENING if path.weight < 0 else IMPROVEMENT
+        color = WORSENING if path.weight < 0 else NEUTRAL if grey else IMPROVEMENT
         color = tint(color, 0.16 if path.faded else min(1, 0.5 + 0.65 * path.strength))
-        width = 0.5 + (heaviest - 0.5) * path.strength
+        width = 0.6 + (heaviest - 0.6) * path.strength
         self.arrow(curve, color, width, path.weight < 0, f"path-{path.source}-{path.outcome}")
 
     def coefficient(self, at: Any, path: Path) -> None:

@@ -7,8 +7,10 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 
+from ..core.arguments import Array
 from ..core.errors import InputError
 from ..data.described import ONE_MODULE, Described
 from .text import font_families
@@ -84,6 +86,11 @@ def symptom_colors(model: Described) -> dict[str, str]:
     return model.modules.map(module_colors(model)).to_dict()
 
 
+def module_order(model: Described) -> Array:
+    """The symptoms' positions, rearranged so that each module's stand together."""
+    return np.argsort(model.modules.factorize()[0], kind="stable")
+
+
 def has_modules(model: Described) -> bool:
     """Whether anyone named the modules, so that they deserve a legend."""
     return set(model.modules) != {ONE_MODULE}
@@ -107,6 +114,8 @@ def settings() -> dict[Any, Any]:
         "figure.dpi": 100,
         "figure.facecolor": "white",
         "figure.constrained_layout.use": True,
+        "figure.constrained_layout.h_pad": 0.06,
+        "figure.constrained_layout.w_pad": 0.06,
         "figure.titlesize": 11,
         "savefig.facecolor": "white",
         "savefig.transparent": False,

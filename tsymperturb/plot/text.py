@@ -90,7 +90,7 @@ def percent(share: float) -> str:
 def digits_for(values: Iterable[float]) -> int:
     """Enough decimals to tell the larger of these values apart."""
     largest = max((abs(value) for value in values if value == value), default=0)
-    return 2 if largest >= 0.3 or largest < 1e-9 else 3 if largest >= 0.02 else 4
+    return 2 if largest >= 0.15 or largest < 1e-9 else 3 if largest >= 0.02 else 4
 
 
 def points_wide(text: str, size: float) -> float:

@@ -1,0 +1,107 @@
+"""What one bootstrap says about the ranks and the paths."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize, PowerNorm
+
+from ..core.arguments import instance
+from ..uncertainty.bootstrap import Bootstrap
+from . import canvas, text
+from .heatmaps import cells, color_bar, symptom_grid, write_cells
+from .style import AMOUNT, IMPROVEMENT, INK, NEUTRAL, WORSENING
+
+_REMEDY = "Make one with tsp.bootstrap(panel)."
+
+
+@canvas.styled
+def rank_distribution(
+    bootstrap: Bootstrap, *, top: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """How often each of the `top` targets took each rank. A long smear is an unsure rank.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> panel = tsp.datasets.clinic_system().sample(200, rng=1)
+    >>> result = tsp.bootstrap(panel, n_resamples=50, rng=1)
+    >>> plt.close(tsp.plot.rank_distribution(result).figure)
+    """
+    instance(bootstrap, Bootstrap, "bootstrap", _REMEDY)
+    count, names = len(bootstrap.table), text.labels(bootstrap.model, 26)
+    table = bootstrap.rank_distribution.head(canvas.leading(count, top))
+    ax = canvas.rows(ax, [names[name] for name in table.index], 1.1)
+    # The square root keeps the rare ranks, which make up an interval's ends, in sight.
+    mesh = cells(ax, table.to_numpy(), AMOUNT, PowerNorm(0.5, 0, 1))
+    color_bar(ax, mesh, "Share of resamples", ticks=[0, 0.05, 0.25, 0.5, 1], format="{x:.0%}")
+    ticks = canvas.rank_ticks(count)
+    ax.set_xticks([rank - 1 for rank in ticks], [str(rank) for rank in ticks])
+    ax.set_xlabel(f"Rank by tVPPS (1 is best) in {bootstrap.n_resamples:,} resamples")
+    if count <= 10:
+        write_cells(
+            ax, table.to_numpy(), lambda v: text.percent(v) if v else "", lambda v: v > 0.58
+        )
+    else:
+        own = bootstrap.table["rank"].head(len(table)) - 1
+        ax.scatter(own, range(len(table)), 18, "white", edgecolor=INK, linewidth=0.8)
+        ring = canvas.dot("Rank in the full sample", INK, markerfacecolor="white", markersize=4.5)
+        canvas.legend(ax, [ring])
+    return ax
+
+
+@canvas.styled
+def outranks(bootstrap: Bootstrap, *, top: int | None = 10, ax: Axes | None = None) -> Axes:
+    """Among the `top` targets, how often the row's ranks above the column's.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> panel = tsp.datasets.clinic_system().sample(200, rng=1)
+    >>> plt.close(tsp.plot.outranks(tsp.bootstrap(panel, n_resamples=50, rng=1)).figure)
+    """
+    instance(bootstrap, Bootstrap, "bootstrap", _REMEDY)
+    count = canvas.leading(len(bootstrap.table), top)
+    table = bootstrap.outranks.iloc[:count, :count]
+    shares = np.where(np.eye(count, dtype=bool), np.nan, table)
+    ax = symptom_grid(ax, bootstrap.model, list(table.index), list(table.columns))
+    color_bar(
+        ax, cells(ax, shares, AMOUNT, Normalize(0, 1)), "Share of resamples", format="{x:.0%}"
+    )
+    if count <= 10:
+        write_cells(
+            ax, shares, lambda v: "" if np.isnan(v) else text.percent(v), lambda v: v > 0.76, 8
+        )
+    ax.set(ylabel="This target…", xlabel="…ranks above this one")
+    return ax
+
+
+@canvas.styled
+def edge_intervals(bootstrap: Bootstrap, *, top: int | None = 15, ax: Axes | None = None) -> Axes:
+    """The `top` strongest cross-lagged paths: their intervals, and how often each is selected.
+
+    A lasso shrinks paths towards zero, so the intervals show stability and are not tests.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> panel = tsp.datasets.clinic_system().sample(200, rng=1)
+    >>> plt.close(tsp.plot.edge_intervals(tsp.bootstrap(panel, n_resamples=50, rng=1)).figure)
+    """
+    instance(bootstrap, Bootstrap, "bootstrap", _REMEDY)
+    crossing = bootstrap.edges[bootstrap.edges["source"] != bootstrap.edges["outcome"]]
+    table = crossing.sort_values(["standardized", "selected"], key=abs, ascending=False)
+    table = table.head(canvas.leading(len(table), top)).sort_values("weight", ascending=False)
+    names = text.labels(bootstrap.model, 24)
+    ax = canvas.rows(ax, [f"{names[e.source]} → {names[e.outcome]}" for e in table.itertuples()])
+    by_sign = {1: IMPROVEMENT, 0: NEUTRAL, -1: WORSENING}
+    colors = [by_sign[sign] for sign in np.sign(table["weight"])]
+    canvas.intervals(ax, table["weight"], table["low"], table["high"], colors)
+    ax.axvline(0, color=NEUTRAL, linewidth=0.8)
+    canvas.column(ax, "Selected", [text.percent(share) for share in table["selected"]], 46)
+    ax.set_xlabel(f"Path (original units), with its {100 * bootstrap.confidence_level:g}% interval")
+    ax.locator_params(axis="x", nbins=6)
+    some = f"Strongest {len(table)} of {len(crossing):,}" if len(table) < len(crossing) else "All"
+    canvas.title(ax, f"{some} possible paths")
+    return ax
