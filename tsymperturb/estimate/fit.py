@@ -14,6 +14,7 @@ from ..model.parts import Covariates, Estimation
 from .attrition import LARGE_LOSS
 from .batch import Fits, fit_rows
 from .estimator import Estimator, Penalty, checked_estimator
+from .paths import SINGULAR
 from .rows import Rows, pair_rows, wave_positions
 from .sample_moments import outer
 
@@ -175,7 +176,7 @@ def _sample_notes(panel: Panel, rows: Rows, estimator: Estimator) -> list[str]:
 def _redundancy_notes(panel: Panel, rows: Rows, fits: Fits) -> list[str]:
     p, names, notes = rows.n_symptoms, panel.symptoms, []
     correlation = fits.predictor_cov / outer(fits.sd[:-p])
-    twins = np.argwhere(np.triu(np.abs(correlation[:p, :p]) > 1 - 1e-9, 1))
+    twins = np.argwhere(np.triu(np.abs(correlation[:p, :p]) > 1 - SINGULAR, 1))
     if len(twins):
         notes.append(
             f"At wave {rows.waves[0]} these items are perfectly correlated: "

@@ -13,6 +13,8 @@ from .sample import Sample
 from .sample_moments import NO_VARIANCE, Regression, diagonal
 
 STANDARD_ERRORS = 1.5
+SINGULAR = 1e-6
+"""An eigenvalue of the correlations below this counts as zero; EM is not much more precise."""
 
 
 class Paths(NamedTuple):
@@ -70,7 +72,7 @@ def _least_squares(problem: Regression) -> Paths:
     """No penalty. Where there is no single answer this gives the smallest, flagged as unsolved."""
     absent = diagonal(problem.gram) == 0
     values, vectors = np.linalg.eigh(problem.gram + absent[..., None] * np.eye(absent.shape[-1]))
-    usable = values > 1e-10
+    usable = values > SINGULAR
     inverse = (vectors / np.where(usable, values, np.inf)[..., None, :]) @ vectors.mT
     B = problem.cross @ inverse * ~absent[..., None, :]
     return _unpenalised(B, 0.0)._replace(solved=np.asarray(usable.all(axis=-1)))

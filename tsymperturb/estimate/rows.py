@@ -79,10 +79,20 @@ def pair_rows(panel: Panel, waves: Sequence[Hashable] | None, estimator: Estimat
             "used gave the same answer, so no path can be estimated. Leave the item out, for "
             "example with a symptom sheet."
         )
-    # A seed then draws the same folds and resamples however the file was sorted.
-    order = np.lexsort([(scores**power).sum(axis=1).round(8) for power in (2, 1)])
-    people = np.flatnonzero(used)[order]
+    if len(scores) < covariates.shape[1] + FEWEST_PEOPLE:
+        raise InputError(
+            f"{covariates.shape[1]} covariate columns leave nothing to estimate from "
+            f"{len(scores)} people. Use fewer covariates, or merge a covariate's categories."
+        )
+    people = np.flatnonzero(used)[_by_answers(scores, p)]
     return Rows(values[people], p, pair, people, tuple(columns.tolist()))
+
+
+def _by_answers(scores: Array, p: int) -> Array:
+    """An order that lets a seed draw the same folds and resamples however the file was sorted."""
+    symptoms = np.hstack([scores[:, :p], scores[:, -p:]])
+    tiebreak = scores @ np.cos(np.arange(scores.shape[1]))
+    return np.lexsort(np.round([tiebreak, (symptoms**2).sum(axis=1), symptoms.sum(axis=1)], 8))
 
 
 def _check_complete_rows(

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from sklearn.linear_model import LinearRegression
+
+import tsymperturb as tsp
+from tsymperturb.estimate import em
+from tsymperturb.estimate.sample_moments import from_sums
+
+
+def test_dropout_by_severity_biases_complete_pairs_but_not_em(as_panel):
+    system, rng = tsp.datasets.random_system(8, radius=None, rng=1), np.random.default_rng(2)
+    values = system.sample(4000, rng=rng).values.copy()
+    later_mean, severity = values[:, 1].mean(axis=0), values[:, 0].mean(axis=1)
+    values[severity + 0.2 * rng.normal(size=4000) > severity.mean(), 1] = np.nan
+    by_em, by_pairs = (tsp.fit(as_panel(values), missing=how) for how in ("em", "complete"))
+    truth = system.source_mean.to_numpy()
+    np.testing.assert_allclose(by_em.source_mean, truth, atol=0.04)
+    np.testing.assert_allclose(by_em.outcome_mean, later_mean, atol=0.04)
+    assert (by_pairs.source_mean < truth - 0.15).all()
+    assert by_em.estimation.n_used == 4000 and "missing at random" in by_em.notes[0]
+
+
+def test_dropout_has_the_closed_form_of_the_factored_likelihood(study, as_panel):
+    values = study()
+    stayed = values[:, 0, 0] < 2.2
+    values[~stayed, 1] = np.nan
+    model = tsp.fit(as_panel(values), penalty=0, missing="em")
+    ols = LinearRegression().fit(values[stayed, 0], values[stayed, 1])
+    left = values[stayed, 1] - ols.predict(values[stayed, 0])
+    np.testing.assert_allclose(model.B, ols.coef_, atol=1e-5)
+    np.testing.assert_allclose(model.source_cov, np.cov(values[:, 0].T, bias=True))
+    np.testing.assert_allclose(model.residual_cov, np.cov(left.T, bias=True), atol=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_gaps_and_weights_zero_the_gradient_of_the_likelihood(study, seed):
+    rows, rng = study(150, 3, seed).reshape(150, 6), np.random.default_rng(seed)
+    rows[rng.random(rows.shape) < 0.2] = np.nan
+    weights = rng.integers(0, 4, 150)
+    sums, solved = em.em_sums(rows, weights)
+    _, mean, cov = from_sums(sums)
+    by_mean, by_cov = np.zeros(6), np.zeros((6, 6))
+    for row, share in zip(rows, weights / weights.sum(), strict=True):
+        seen = ~np.isnan(row)
+        precision = np.linalg.inv(cov[np.ix_(seen, seen)])
+        pull = precision @ (row - mean)[seen]
+        by_mean[seen] += share * pull
+        by_cov[np.ix_(seen, seen)] += share * (np.outer(pull, pull) - precision)
+    assert solved and max(np.abs(by_mean).max(), np.abs(by_cov).max()) < 1e-5
+
+
+def test_duplicated_items_and_missing_covariates_are_handled(study, as_panel):
+    values, age = study(), np.random.default_rng(1).normal(size=200)
+    values[..., 1] = values[..., 0]
+    whole = tsp.fit(as_panel(values, {"age": age}))
+    values[:20, 1], values[20:30, 0, 3], values[-1], age[40:50] = np.nan, np.nan, np.nan, np.nan
+    model = tsp.fit(as_panel(values, {"age": age}), missing="em")
+    np.testing.assert_allclose(model.B, whole.B, atol=0.1)
+    assert "199 of 200" in model.notes[0] and "40 of them" in model.notes[0]
+    assert "s0 with s1" in model.notes[1]
+    with pytest.raises(tsp.InputError, match="no single answer"):
+        tsp.fit(as_panel(values), missing="em", penalty=0)
+
+
+def test_too_few_pairs_are_refused(study, as_panel):
+    values = study()
+    values[10:, 1] = np.nan
+    with pytest.raises(tsp.InputError, match="Too few pairs.*10 people.*at least 11"):
+        tsp.fit(as_panel(values), missing="em")
+
+
+def test_not_converging_warns(study, as_panel, monkeypatch):
+    monkeypatch.setattr(em, "MAX_ITERATIONS", 2)
+    values = study()
+    values[:80, 1] = np.nan
+    with pytest.warns(tsp.ModelWarning, match="did not converge"):
+        tsp.fit(as_panel(values), missing="em")
