@@ -224,3 +224,31 @@ def test_each_file_may_mark_its_own_columns(wide, reads):
 def test_another_questionnaire_may_have_other_waves(wide, reads):
     frame = wide.assign(gad1_T2=1, gad2_T2=0, gad1_T3=2, gad2_T3=1)
     assert reads(frame, symptoms="phq*").waves == ["T1", "T2"]
+
+
+@pytest.mark.parametrize("pair", ["*a *b", "*.x *.y", "spring_* autumn_*"])
+def test_unknown_marks_are_shown_as_templates(wide, reads, refuses, pair):
+    first, second = pair.split()
+    frame = named(wide, *(template.replace("*", "phq{}") for template in (first, second)))
+    refuses(frame, f"={first}", f"={second}")
+    reads(frame, columns={1: first, 2: second})
+
+
+def test_an_item_marked_after_its_wave_is_kept_unless_it_is_a_copy(wide, truth, reads):
+    panel = tsp.read_panel(wide.rename(columns={"phq6_T1": "phq6_T1_r", "phq6_T2": "phq6_T2_r"}))
+    np.testing.assert_array_equal(panel.values, truth)
+    copied = wide.assign(phq6_T1_r=3 - wide["phq6_T1"], phq6_T2_r=3 - wide["phq6_T2"])
+    assert "phq6_T2_r (a recoded copy)" in " ".join(reads(copied).notes)
+
+
+def test_two_levels_of_column_names(long, reads, tmp_path):
+    frame = long.assign(month=long["month"].map("T{}".format)).pivot(index="id", columns="month")
+    frame = frame.swaplevel(axis=1).sort_index(axis=1).rename_axis(columns=[None, None])
+    frame.to_csv(tmp_path / "study.csv")
+    frame.to_excel(tmp_path / "study.xlsx")
+    for data in (frame, *tmp_path.iterdir()):
+        assert reads(data).ids[0] == 101
+
+
+def test_a_row_for_each_answer_is_explained(long, refuses):
+    refuses(long.melt(["id", "month"]), "a column for each item")

@@ -142,3 +142,9 @@ def test_binary_and_rare_items_are_named(wide, inputs):
     wide[["phq3_T1", "phq3_T2"]] = wide[["phq3_T1", "phq3_T2"]] > 0
     assert "Only two values occur in phq3." in notes(tsp.read_panel(wide))
     assert "answers to phq6 are the lowest" in notes(tsp.read_panel(inputs / "rare-item.csv"))
+
+
+def test_waves_coded_differently_are_named(wide):
+    wide.iloc[:, 7:] += 1
+    with pytest.warns(tsp.ModelWarning, match="0 to 3 at wave T1, but from 1 to 4 at wave T2"):
+        tsp.read_panel(wide)

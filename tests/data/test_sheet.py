@@ -14,7 +14,7 @@ def test_every_column_of_the_sheet_is_used(wide, truth, tmp_path):
     path = tmp_path / "sheet.csv"
     path.write_text(
         "Symptom;Label;Module;Reverse;Anchor;Weight;Candidate;comment\n"
-        "phq3;Müde;body;;0,5;2;;x\nphq1;;mood;Yes;;;no;\n;;;;;;;\nphq2;Sad;mood;no;;0;;\n",
+        "phq3;Müde;body;;0,5;2;;x\nphq1;;mood;Yes;;;no;\n;;;;;;;\nphq2;Sad;Mood;no;;0;;\n",
         encoding="cp1252",
     )
     panel = tsp.read_panel(wide, symptoms=str(path), scale=(0, 3))

@@ -7,13 +7,14 @@ import lzma
 import warnings
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError
+from ..core.errors import InputError, listing
 from ..core.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, refuse_above
 from .names import counted, text
 from .options import Options
@@ -171,16 +172,33 @@ def _r_tables(raw: bytes, path: Path) -> Contents:
     single = not raw.startswith(b"RD")
     parsed = rdata.parser.parse_file(io.BytesIO(raw), extension=".rds" if single else ".rda")
     classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "haven_labelled_spss": labelled}
-    content = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
+
+    def convert(entry: Any) -> Any:
+        return rdata.conversion.convert(replace(parsed, object=entry), classes)
+
+    content, skipped, node = {}, [], parsed.object
+    if single:
+        content[path.stem] = convert(node)
+    # A saved workspace may hold functions and models that cannot be converted.
+    while not single and node.tag is not None:
+        name = convert(node.tag)
+        entry, node = node.value
+        try:
+            content[name] = convert(entry)
+        except (AssertionError, NotImplementedError, TypeError, ValueError):
+            skipped.append(name)
     frames = _frames(content, path.stem)
     if not frames:
-        raise InputError(f"{path.name} holds no data frame. In R, save as.data.frame(your data).")
-    return {
-        title: _ready(
-            from_frame(frame, path.name if len(frames) == 1 else f"{path.name} [{title}]", "R data")
+        raise InputError(
+            f"{path.name} holds no data frame that can be read. In R, save one with write.csv."
         )
-        for title, frame in frames.items()
-    }
+    contents = {}
+    for title, frame in frames.items():
+        name = path.name if len(frames) == 1 else f"{path.name} [{title}]"
+        table = from_frame(frame, name, "R data")
+        table.notes += [f"Could not read {listing(skipped)} in {path.name}."] if skipped else []
+        contents[title] = _ready(table)
+    return contents
 
 
 def _frames(content: Any, name: str) -> dict[str, pd.DataFrame]:

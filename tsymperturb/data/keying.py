@@ -92,6 +92,19 @@ def choose_anchors(
     return anchors.tolist(), [note, *notes]
 
 
+def shifted_waves(values: Array, waves: list[Any]) -> list[str]:
+    """A warning if one wave seems to be coded 0 to 3, say, and another 1 to 4."""
+    low, high = np.nanmin(values, axis=(0, 2)), np.nanmax(values, axis=(0, 2))
+    shifted = (low != low[0]) & (high - low == high[0] - low[0])
+    if not shifted.any() or (values % 1 > 0).any():
+        return []
+    i = shifted.argmax()
+    return [
+        f"The scores run from {low[0]:g} to {high[0]:g} at wave {waves[0]}, but from {low[i]:g} to "
+        f"{high[i]:g} at wave {waves[i]}. If the waves were coded differently, recode one of them."
+    ]
+
+
 def item_notes(values: Array, names: list[str]) -> list[str]:
     """Notes on items that are binary, sit on their floor or seem to be keyed the other way."""
     pooled = values.reshape(-1, len(names))

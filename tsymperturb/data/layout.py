@@ -84,6 +84,7 @@ def _id_column(table: Table, options: Options) -> str | None:
     if options.by_position:
         return None
     likely = [column for column in table.columns if _ID.fullmatch(key(column))]
+    likely = [column for column in likely if not all(map(is_blank, table.frame[column]))]
     return find("id", likely) or (likely[0] if len(likely) == 1 else None)
 
 
@@ -171,8 +172,11 @@ def _unclear(table: Table, id: str | None, items: Sequence[str]) -> str:
     long = f'id="{id or "ID"}", wave="{wave}" (--id {id or "ID"} --wave {wave})'
     if id and table.frame[id].duplicated().mean() >= 0.2:
         return f"{start} People have several rows, so name the column of waves, such as {long}."
-    templates = around(table.columns, items) or around(table.columns, table.columns)
-    if len(templates) > 1:
+    ends = [re.sub(r"((?<=\d)|[ _.-])[^\W\d_]+$", "", column) for column in table.columns]
+    starts = [re.sub(r"^[^\W_]+[ _.-](?=\D)", "", column) for column in table.columns]
+    guesses = (around(table.columns, guess) for guess in (items, table.columns, ends, starts))
+    templates = next((guess for guess in guesses if len(guess) > 1), [])
+    if templates:
         templates.sort(key=lambda template: template != "*")
         stated = remedy({f"T{i}": template for i, template in enumerate(templates, 1)})
         return (

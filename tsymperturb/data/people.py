@@ -57,6 +57,11 @@ def refuse_repeats(layout: Layout, waves: list[Wave], ids: list[pd.Series]) -> N
             for wave, visit, column, person in repeats[:4]
         )
         more = f"; and {len(repeats) - 4:,} more" if len(repeats) > 4 else ""
+        if 2 * len(repeats) > sum(column.nunique() for column in ids):
+            more += (
+                ". Most visits do, so check id (--id) and wave (--wave); if each row holds one "
+                "item, reshape the data to a column for each item"
+            )
         raise InputError(
             f"A visit appears more than once: {shown}{more}. Remove the repeats, or choose which "
             'row to keep with duplicates="first" or "last" (--duplicates first).'

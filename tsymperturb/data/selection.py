@@ -64,12 +64,15 @@ def not_symptoms(
     `scores` gives an item's numbers (people by wave) and how many of its cells are text.
     """
     numbered = {item for members in families(items).values() for item in members}
+    originals = {key(item) for item in numbered}
     reasons: dict[str, str] = {}
     values: dict[str, Array] = {}
     for item in items:
         table, words = scores(item)
         present = ~np.isnan(table)
-        if item in numbered:
+        if re.sub(r"(r|rev|reversed?|rec|recoded?)$", "", key(item)) in originals - {key(item)}:
+            reasons[item] = "a recoded copy"
+        elif item in numbered:
             if words <= present.sum():
                 values[item] = table
         elif _BACKGROUND.fullmatch(key(item)) or re.fullmatch(r"V\d+", item):

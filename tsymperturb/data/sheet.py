@@ -14,7 +14,7 @@ from ..core.errors import InputError, listing
 from .cells import parse_number
 from .export import unescape
 from .formats import open_file
-from .names import text
+from .names import key, text
 from .options import Options
 from .table import Table, from_frame, is_blank
 
@@ -101,6 +101,9 @@ def _parse(table: Table, notes: list[str]) -> Sheet:
         for column in COLUMNS[1:]
         if column in cells
     }
+    spelling: dict[str, str] = {}
+    for name, module in entries.get("module", {}).items():
+        entries["module"][name] = spelling.setdefault(key(module), module)  # "Mood" is "mood".
     return Sheet(names, entries, patterns=False)
 
 

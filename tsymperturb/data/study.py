@@ -12,7 +12,7 @@ from ..core.limits import MAX_SYMPTOMS, refuse_above
 from . import selection, wave_order
 from .cells import Converter
 from .covariates import covariate_columns, read_covariates
-from .keying import choose_anchors, item_notes, reverse_keyed
+from .keying import choose_anchors, item_notes, reverse_keyed, shifted_waves
 from .layout import Layout, Wave, find_layout
 from .names import counted, expand
 from .options import Options
@@ -55,11 +55,11 @@ class Study:
         names, items = list(self.symptoms), list(self.symptoms.values())
         values = read_scores(grid, items, self.notes)
         strays = check_range(grid, items, values, self.options.scale)
-        self.warnings += strays
+        kept = [wave.name for wave in self.waves]
+        self.warnings += strays + shifted_waves(values, kept)
         values, turned = reverse_keyed(values, names, self.reverse, self.options, bool(strays))
         anchors, why = choose_anchors(values, names, self.sheet.column("anchor"), self.options)
         self.notes += turned
-        kept = [wave.name for wave in self.waves]
         sources = self.waves + [wave for wave in layout.waves if wave.name not in kept]
         covariates = read_covariates(
             sources,

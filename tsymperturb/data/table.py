@@ -84,7 +84,10 @@ def from_rows(source: Iterable[Row], name: str, format: str, header: int | None)
     if titles and (joined := _under_waves(titles[-1][1], names)):
         names, titles = joined, titles[:-1]
         notes.append(f"{name} has a header of two rows, joined into names such as {names[-1]}.")
-    body, skipped = _data_rows(rows[top + 1 :], names)
+    body = rows[top + 1 :]
+    if body and top >= 0 and (mended := _with_index_names(names, body[0][1])):
+        names, body = mended, body[1:]
+    body, skipped = _data_rows(body, names)
     if skipped := [number for number, _ in titles] + skipped:
         notes.append(
             f"Left out of {name} as titles, headings or footers: row {listing(sorted(skipped))}."
@@ -160,6 +163,14 @@ def _under_waves(above: Sequence[Any], names: list[str]) -> list[str] | None:
         wave = (over if meaning(over) else "") if over else wave
         joined.append(f"{name}_{wave}" if name and wave and words.count(name) > 1 else name or over)
     return joined
+
+
+def _with_index_names(names: list[str], below: Sequence[Any]) -> list[str] | None:
+    """Under a header of two rows, pandas writes the id's name on a row of its own."""
+    words = [text(cell) for cell in below]
+    if names[0] or not words[0] or any(words[1:]) or re.search(r"\d", words[0]):
+        return None
+    return [words[0], *names[1:]]
 
 
 def _data_rows(rows: list[Row], names: list[str]) -> tuple[list[Row], list[int]]:

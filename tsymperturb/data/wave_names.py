@@ -80,17 +80,20 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
     if not ranked:
         return {}
     merit, best = ranked[0]
+    used, waves = {mark.column for mark in best}, _waves(best)
     for other_merit, other in ranked[1:]:
-        used = {mark.column for mark in best}
-        if used.isdisjoint(mark.column for mark in other):
-            if _waves(other) <= _waves(best):
-                best = best + other
-        elif other_merit == merit and other[0].place != best[0].place:
+        overlap = not used.isdisjoint(mark.column for mark in other)
+        if overlap and other_merit == merit and other[0].place != best[0].place:
             raise InputError(
                 f"Names such as {best[0].column} can be read in two ways: the waves are "
                 f"{listing(_templates(best))}, or {listing(_templates(other))}. State each "
                 f"wave's columns in order, with * for the item: {remedy(_templates(best))}."
             )
+    # Some columns carry the same waves in another place: phq4_T1_r beside phq3_T1.
+    for column in columns:
+        marks = [m for m in _marks(column) if m.item and m.trust and wave_key(m.wave) in waves]
+        if column not in used and len(marks) == 1:
+            best.append(marks[0])
     return _table(best, wanted)
 
 

@@ -127,7 +127,7 @@ def chosen(names: Sequence[Any], wanted: Sequence[Any], ordered: bool) -> list[A
         return kept
     if len(names) < 2:
         raise InputError(
-            f"The data have only one wave ({listing(names)}), and two or more are needed. "
+            f"Two or more waves are needed, but found {f'only {names[0]}' if names else 'none'}. "
             "Give the other waves' files too, or check wave (--wave)."
         )
     order = list(names) if ordered else in_order(names)
