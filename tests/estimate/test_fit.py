@@ -116,6 +116,21 @@ def test_constant_and_repeated_covariates_change_no_path(study, as_panel, penalt
     assert "site" in model.notes[0] and "repeat others" in model.notes[1]
 
 
+@pytest.mark.parametrize("penalty", [*PENALTIES, Ridge()])
+def test_an_item_repeated_as_a_covariate_gets_no_paths_and_a_note(study, as_panel, penalty):
+    values = study()
+    model = tsp.fit(as_panel(values, {"copy": 3 * values[:, 0, 2]}), penalty=penalty, rng=1)
+    assert not model.B["s2"].any() and model.B["s1"].any()
+    assert "determine s2 at wave 1" in model.notes[0]
+
+
+@pytest.mark.parametrize("penalty", ["scaled", 0])
+def test_scores_that_never_change_give_the_identity(study, as_panel, penalty):
+    model = tsp.fit(as_panel(study()[:, [0, 0]]), penalty=penalty)
+    np.testing.assert_allclose(model.B, np.eye(5), atol=1e-7)
+    np.testing.assert_allclose(model.residual_cov, 0, atol=1e-12)
+
+
 def test_a_regressor_runs_on_the_same_standardised_problem(study, as_panel):
     panel = as_panel(study(), {"age": np.arange(200.0)})
     model = tsp.fit(panel, penalty=Lasso(0.03, tol=1e-13))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..core.arguments import Seed, generator
+from ..core.arguments import Array, Seed
 from ..core.errors import InputError, ModelWarning, listing
 from ..data.panel import Panel
 from ..model.clpn import CLPN
@@ -14,9 +14,8 @@ from ..model.parts import Covariates, Estimation
 from .attrition import LARGE_LOSS
 from .batch import Fits, fit_rows
 from .estimator import Estimator, Penalty, checked_estimator
-from .paths import SINGULAR
 from .rows import Rows, pair_rows, wave_positions
-from .sample_moments import outer
+from .sample_moments import SINGULAR, diagonal, outer, regression
 
 
 def fit(
@@ -106,7 +105,7 @@ def fit_waves(
 def fit_model(panel: Panel, rows: Rows, estimator: Estimator, rng: Seed) -> CLPN:
     """`fit`, for callers that already hold the checked rows."""
     p, n = rows.n_symptoms, len(rows.values)
-    fits = fit_rows(rows.values, p, estimator, rng=generator(rng))
+    fits = fit_rows(rows.values, p, estimator, rng=rng)
     notes = [*_sample_notes(panel, rows, estimator), *_redundancy_notes(panel, rows, fits)]
     if not fits.solved:
         if estimator.penalty == 0:
@@ -136,13 +135,20 @@ def fit_model(panel: Panel, rows: Rows, estimator: Estimator, rng: Seed) -> CLPN
         fits.system.B,
         fits.system.source_mean,
         cov[:p, :p],
-        fits.residual_cov,
+        _semi_definite(fits.residual_cov, fits.sd[-p:]),
         intercept=fits.intercept,
         covariates=covariates if names else None,
         estimation=estimation,
         notes=notes,
         **panel._description(),
     )
+
+
+def _semi_definite(cov: Array, unit: Array) -> Array:
+    """Where an outcome is predicted perfectly, rounding can leave a variance just below zero."""
+    values, vectors = np.linalg.eigh(cov / outer(unit))
+    root = unit[:, None] * vectors * np.sqrt(np.maximum(values, 0))
+    return root @ root.T
 
 
 def _sample_notes(panel: Panel, rows: Rows, estimator: Estimator) -> list[str]:
@@ -182,6 +188,14 @@ def _redundancy_notes(panel: Panel, rows: Rows, fits: Fits) -> list[str]:
             f"At wave {rows.waves[0]} these items are perfectly correlated: "
             f"{listing(f'{names[i]} with {names[j]}' for i, j in twins)}. The data cannot tell "
             "them apart, so equally penalised paths are split equally. Consider keeping one."
+        )
+    # Repeating the sources in place of the outcomes gives the layout that `regression` takes.
+    layout = np.r_[: len(correlation), :p]
+    absorbed = diagonal(regression(correlation[np.ix_(layout, layout)], p).gram) == 0
+    if absorbed.any():
+        notes.append(
+            f"The covariates determine {listing(np.array(rows.columns[:p])[absorbed])} exactly, "
+            "so no path from there can be estimated. Leave out the covariate that repeats it."
         )
     covariates, constant = panel.covariates.columns, fits.constant[p:-p]
     if constant.any():

@@ -10,11 +10,9 @@ from .cross_validation import cross_validate, draw_folds
 from .estimator import Estimator
 from .lasso import lasso
 from .sample import Sample
-from .sample_moments import NO_VARIANCE, Regression, diagonal
+from .sample_moments import NO_VARIANCE, SINGULAR, Regression, diagonal
 
 STANDARD_ERRORS = 1.5
-SINGULAR = 1e-6
-"""An eigenvalue of the correlations below this counts as zero; EM is not much more precise."""
 
 
 class Paths(NamedTuple):
@@ -102,7 +100,8 @@ def _by_regressor(
         rows = (rows - np.average(rows, axis=0, weights=weights)) / sd[i]
         rows -= rows[:, p:-p] @ problem.on_covariates[i].T
         sources = np.flatnonzero(diagonal(problem.gram[i]) > NO_VARIANCE)
-        for j in np.flatnonzero(diagonal(problem.outcome_cov[i]) > NO_VARIANCE):
+        outcomes = np.flatnonzero(diagonal(problem.outcome_cov[i]) > NO_VARIANCE)
+        for j in outcomes if sources.size else ():
             B[i][j, sources] = _slopes(regressor, rows[:, sources], rows[:, j - p], weights, rng)
     return _unpenalised(B, np.nan)
 

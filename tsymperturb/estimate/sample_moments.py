@@ -8,6 +8,8 @@ from ..core.arguments import Array
 
 NO_VARIANCE = 1e-12
 """A variance below this share of the whole sample's is rounding error."""
+SINGULAR = 1e-6
+"""An eigenvalue of the correlations below this counts as zero; EM is not much more precise."""
 
 
 class Moments(NamedTuple):
@@ -113,6 +115,8 @@ def regression(cov: Array, p: int) -> Regression:
         # The pseudo-inverse copes with covariates that are constant or repeat each other.
         slopes = between @ np.linalg.pinv(cov[..., p:-p, p:-p], rcond=1e-10, hermitian=True)
         cov = cov - slopes @ between.mT
+        # Of an item that the covariates determine only rounding error is left: it gets no path.
+        cov *= outer(diagonal(cov) > SINGULAR)
     return Regression(cov[..., :p, :p], cov[..., -p:, :p], cov[..., -p:, -p:], slopes)
 
 

@@ -28,8 +28,8 @@ _RANGES = {
 }
 _SHRINKAGE = (
     "A penalty shrinks the paths, so intervals for raw utilities and edges show stability and can "
-    "miss the true value: in simulations, 95% intervals for some utilities held it in only about "
-    "half of the cases."
+    "miss the true value: in simulations, the 95% interval of the worst utility held it about six "
+    "times in ten. Intervals for ranks and tVPPS held it at least 93% of the time."
 )
 
 
