@@ -27,7 +27,6 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _ALONE = "plot"
-"""Marks axes that have their figure to themselves."""
 
 HATCHED: dict[str, Any] = {"facecolor": "#FBE9E4", "edgecolor": WORSENING, "hatch": "/////"}
 """How a worsening is filled, so that it differs by more than colour."""
@@ -88,7 +87,8 @@ def axes(ax: Axes | None, height: float = 3.8, width: float = WIDTH, grid: str =
 def title(ax: Axes, words: str) -> None:
     """Say at the top left what was done. It may hold users' text."""
     fonts = list(text.font_families())
-    ax.set_title(text.shown(words, 64, 2), loc="left", fontfamily=fonts, parse_math=False)
+    words = text.shown(words, max(20, int(laid_out(ax)[0] / 5.7)), 3)
+    ax.set_title(words, loc="left", fontsize=10.5, fontfamily=fonts, parse_math=False)
 
 
 def rows(ax: Axes | None, names: Sequence[str], extra: float = 1.1) -> Axes:
@@ -124,7 +124,8 @@ def signed_bars(ax: Axes, values: ArrayLike, colors: Any = IMPROVEMENT) -> None:
     ax.bar_label(bars, written, padding=4, fontsize=8.5, color=MUTED)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
     low, high = lengths.min(initial=0), lengths.max(initial=0)
-    room = 0.16 * (high - low or 1)
+    share = min(0.3, (18 + 6.5 * digits + 6) / laid_out(ax)[0])
+    room = (high - low or 1) * share / (1 - share * (1 + (low < 0)))
     ax.set_xlim(low - room * (low < 0), high + room)
 
 
@@ -155,7 +156,7 @@ def legend(ax: Axes, handles: Sequence[Artist], drop: float = 36) -> None:
     """A legend centred `drop` points below the axes, where it covers nothing."""
     if not handles:
         return
-    figure, alone = ax.figure, ax.get_gid() == _ALONE
+    figure, alone = ax.figure, is_alone(ax)
     across = figure.transSubfigure if alone else ax.transAxes
     below = blended_transform_factory(across, ax.transAxes) + ScaledTranslation(
         0, -drop / 72, figure.dpi_scale_trans
@@ -182,6 +183,7 @@ def key(ax: Axes, handles: Sequence[Artist], room: float, size: float = 9, **pla
         loc="upper center",
         ncols=key_columns(handles, room, size),
         fontsize=size,
+        markerscale=size / 9,
         handlelength=1.6,
         handletextpad=0.5,
         columnspacing=1.3,
@@ -199,6 +201,18 @@ def size_in_points(ax: Axes) -> Array:
     return np.asarray(box.size) * 72 / ax.figure.dpi
 
 
+def laid_out(ax: Axes) -> Array:
+    """The size of the axes in points, once the labels and legends so far have taken their room."""
+    if engine := ax.figure.figure.get_layout_engine():
+        engine.execute(ax.figure.figure)
+    return size_in_points(ax)
+
+
+def is_alone(ax: Axes) -> bool:
+    """Whether the axes were made here, and so have their figure to themselves."""
+    return ax.get_gid() == _ALONE
+
+
 def spread(wanted: ArrayLike, gap: float, low: float = -np.inf, high: float = np.inf) -> Array:
     """The positions nearest to those wanted that are `gap` apart, within the limits if they fit."""
     places = np.asarray(wanted, dtype=float)
@@ -214,10 +228,7 @@ def end_labels(ax: Axes, lines: Sequence[Line2D], names: Sequence[str]) -> None:
     """Name lines at their right-hand ends, moved apart, each with a leader and its marker."""
     low, high = ax.get_ylim()
     ax.set_ylim(low, high)
-    # The legend and the labels decide how much height is left for the names.
-    if engine := ax.figure.figure.get_layout_engine():
-        engine.execute(ax.figure.figure)
-    gap = 12.5 * (high - low) / size_in_points(ax)[1]
+    gap = 12.5 * (high - low) / laid_out(ax)[1]
     ends = [np.asarray(line.get_xydata())[-1] for line in lines]
     places = spread([end[1] for end in ends], gap, low + gap / 2, high)
     edge = ax.get_yaxis_transform()

@@ -55,14 +55,14 @@ def path_diagram(
     pitch, tall, size = (72, 34, 10) if p <= 4 else (54, 30, 9.5) if p <= 8 else (21, 16.5, 8.5)
     names = text.labels(model, 18, 2) if p <= 8 else text.labels(model, 26)
     wide = max(70, 18 + max(text.points_wide(name, size) for name in names.values()))
-    half = 125 if p <= 8 else 250 - wide
+    half = 250 - wide if p > 8 else 125 if ax is None else 85
     y = -pitch * np.argsort(module_order(model))
     keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
     notes = [f"Coefficients are {units(model)}.", hidden]
     if not written:
         notes[0] = f"Grey arrows are persistence (up to {abs(own).max():.2f}). "
         notes[0] += f"Cross-lagged paths reach {largest:.2g} ({units(model)})."
-    width = max(460, 2 * (half + wide) + 8)
+    width = 2 * (half + wide) + 16
     sketch = Sketch.start(ax, width, y.min() - tall / 2 - 12, tall / 2 + 26, keys, notes)
 
     colors = symptom_colors(model)

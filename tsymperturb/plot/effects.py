@@ -128,7 +128,7 @@ def identity(
     gap = f"{largest:.2g} SD" if largest > 1e-12 else "below 10⁻¹² SD"
     canvas.title(ax, f"{text.measure_name(check)} {'holds' if verdict['holds'] else 'fails'}")
     ax.text(
-        0.03, 0.97, f"Largest gap: {gap}", va="top", size=9, color=MUTED, transform=ax.transAxes
+        0.03, 0.97, f"Largest gap:\n{gap}", va="top", size=9, color=MUTED, transform=ax.transAxes
     )
     handles: list[Line2D] = [canvas.dot(point, color, markersize=5), *line]
     ax.legend(handles=handles, loc="lower right", handlelength=1.4)

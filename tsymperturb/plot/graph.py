@@ -65,7 +65,9 @@ def _small(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes
     reach = np.r_[places + outward * (node + 36), places + node, places - node][:, 1]
     keys = [canvas.module_handles(model) + sign_handles([*own, *(path.weight for path in paths)])]
     notes = [f"Loops are persistence. Coefficients are {units(model)}.", hidden]
-    sketch = Sketch.start(ax, 460, reach.min() - 16, reach.max() + 10, keys, notes)
+    sketch = Sketch.start(
+        ax, 2 * np.abs(places[:, 0]).max() + 175, reach.min() - 16, reach.max() + 10, keys, notes
+    )
 
     both = {(path.outcome, path.source) for path in paths}
     curves = [_between(places, path, node, 0.17 * (path[:2] in both)) for path in paths]
@@ -108,7 +110,9 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
             np.copysign(5, x) * ("\n" in n)
             for x, n in zip(spots[:, 0], names.values(), strict=True)
         ]
-    extent = np.abs(spots[:, 1]).max() + 14 if level else width / 2
+    low, high = (
+        (spots[:, 1].min() - 14, spots[:, 1].max() + 14) if level else (-width / 2, width / 2)
+    )
 
     own = np.diag(model._system.estimated_B)
     written = p <= 8 and len(paths) <= _MOST_WRITTEN
@@ -124,7 +128,7 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
         hidden,
     ]
     keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
-    sketch = Sketch.start(ax, width, -extent - 2, extent, keys, notes)
+    sketch = Sketch.start(ax, width, low - 2, high, keys, notes)
 
     curves = _routes(places, angles, paths, node)
     _draw_paths(sketch, paths, curves, written)
@@ -204,7 +208,9 @@ def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], writ
         # Without numbers on them, the strong paths must stand out further from the weak.
         sketch.path(curve, path if written else path._replace(strength=path.strength**1.5))
         if written:
-            taken.append(clear_spot(curve, [c for c in curves if c is not curve], taken, 0.48))
+            # Long paths cross in the middle, where a number could belong to either.
+            near = 0.48 if np.linalg.norm(curve[-1] - curve[0]) < 150 else 0.22
+            taken.append(clear_spot(curve, [c for c in curves if c is not curve], taken, near))
             sketch.coefficient(taken[-1], path)
 
 

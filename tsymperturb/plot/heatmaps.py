@@ -205,7 +205,7 @@ def _signed_grid(
     sizes = np.nan_to_num(np.abs(values))
     own = table.index.to_numpy()[:, None] == table.columns.to_numpy()
     # In a large grid a symptom's effect on itself would wash out all the others.
-    limit = (0 if len(table) <= 6 else sizes[~own].max(initial=0)) or sizes.max() or 1
+    limit = (0 if len(table) <= 10 else sizes[~own].max(initial=0)) or sizes.max() or 1
     notes = []
     if not written and (values < -0.02 * limit).any():
         notes.append(f"− marks {negative}")

@@ -137,6 +137,10 @@ def _steps_axis(ax: Axes, table: pd.DataFrame, label: str) -> None:
 
 def _finish(ax: Axes, model: CLPN, named: list[str], handles: list) -> Axes:
     names, lines = text.labels(model, 26), {line.get_gid(): line for line in ax.lines}
-    canvas.legend(ax, handles)
+    if canvas.is_alone(ax) or canvas.size_in_points(ax)[0] > 300:
+        canvas.legend(ax, handles)
+    else:
+        # In a narrow panel the legend would be taller than the curves, which have their names.
+        ax.set_ylabel(ax.get_ylabel().replace(" (", "\n("))
     canvas.end_labels(ax, [lines[name] for name in named], [names[name] for name in named])
     return ax

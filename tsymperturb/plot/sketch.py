@@ -1,5 +1,6 @@
 """Nodes, arrows and keys for diagrams, measured in points at the diagram's natural size."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -83,7 +84,11 @@ class Sketch:
         notes: Sequence[str] = (),
     ) -> "Sketch":
         """Room for a drawing centred on x = 0, with rows of legends and notes below it."""
-        keys, notes = [key for key in keys if key], [note for note in notes if note]
+        if ax is None:
+            width = max(width, 460)
+        keys = [key for key in keys if key]
+        letters = int(width / 4.6)
+        notes = [line for note in notes for line in textwrap.wrap(note, letters)]
         joined = [handle for key in keys for handle in key]
         if keys and canvas.key_columns(joined, width) == len(joined):
             keys = [joined]
@@ -93,15 +98,11 @@ class Sketch:
         ax = canvas.axes(ax, (top - floor + 9) / 72, (width + 9) / 72)
         ax.set(xlim=(-width / 2, width / 2), ylim=(floor, top), aspect="equal")
         ax.set_axis_off()
-        if own:
-            # Starting from the usual margins, the layout would shrink the axes to fit the legend.
-            ax.set_position((0, 0, 1, 1))
-            ax.set_in_layout(True)
-        fit = min(canvas.size_in_points(ax) / (width, top - floor))
-        sketch = cls(ax, 1 if own else min(fit, 1.3))
+        sketch = cls(ax, 1 if own else min(1.3, *canvas.laid_out(ax) / (width, top - floor)))
         for key, height in zip(keys, heights, strict=True):
             place = {"bbox_to_anchor": (0, bottom), "bbox_transform": ax.transData}
             made = canvas.key(ax, key, width * sketch.scale, 9 * sketch.scale, **place)
+            made.set_in_layout(False)  # it already has its room, inside the axes
             if key is not keys[-1]:
                 ax.add_artist(made)  # or the next legend would replace it
             bottom -= height
