@@ -39,6 +39,14 @@ def test_a_stack_of_studies_equals_each_alone(study, estimator):
     np.testing.assert_allclose(together.reshape(4, 3, 3), alone, atol=1e-7)
 
 
+def test_a_large_study_is_summed_in_blocks_without_losing_anyone(study):
+    values = study(2500, 2).reshape(2500, 4)
+    counts = resample_counts(2500, 20, np.random.default_rng(1))
+    fits = fit_rows(values, 2, Estimator(0), weights=counts)
+    expected = [np.cov(values[:, :2].T, fweights=each, bias=True) for each in counts]
+    np.testing.assert_allclose(fits.predictor_cov, expected)
+
+
 def test_predictions_include_the_covariates(study):
     values = study(100, 4).reshape(100, 8)
     train = np.arange(100) < 70

@@ -68,11 +68,14 @@ def product_sums(rows: Array, weights: Array) -> Array:
 
 def _shared_product_sums(rows: Array, weights: Array) -> Array:
     """Many resamples of the same people: form each product once, and weigh it for all of them."""
-    used = weights.any(axis=0)
-    columns, weights = rows[used].T.copy(), weights[:, used].T.astype(float, order="C")
-    sums = np.empty((len(columns), len(columns), weights.shape[1]))
-    for i, column in enumerate(columns):
-        sums[i, i:] = sums[i:, i] = (column * columns[i:]) @ weights
+    used = np.flatnonzero(weights.any(axis=0))
+    sums = np.zeros((rows.shape[1], rows.shape[1], len(weights)))
+    # Blocks of people keep the products in the processor's cache.
+    for people in np.array_split(used, 1 + len(used) // 1000):
+        columns, counts = rows[people].T.copy(), weights[:, people].T.astype(float, order="C")
+        for i, column in enumerate(columns):
+            sums[i, i:] += (column * columns[i:]) @ counts
+            sums[i:, i] = sums[i, i:]
     return np.moveaxis(sums, -1, 0).copy()
 
 
