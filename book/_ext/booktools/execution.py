@@ -2,6 +2,7 @@
 
 import os
 import re
+from bisect import bisect
 from pathlib import Path
 
 import nbformat
@@ -23,6 +24,7 @@ class Quote(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
         expression = pages.one_line(self.text)
         try:
+            self.catch_up()
             # A bare expression would show nothing after a cell that ends with a semicolon.
             (result,) = retrieve_eval_data(self.inliner.document, f"display(({expression}))")
             value = outputs.unquoted(result.data["text/plain"])
@@ -33,6 +35,12 @@ class Quote(SphinxRole):
             return [], []
         self.env.temp_data.setdefault("quoted", {}).setdefault(expression, []).append(value)
         return [nodes.Text(re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", value))], []
+
+    def catch_up(self) -> None:
+        """Run the cells above. MyST-NB puts a removed cell off until the next visible one."""
+        if renderer := self.inliner.document.get("nb_renderer"):
+            client = renderer.renderer.nb_client
+            client.code_cell_outputs(bisect(client.nb_metadata["source_map"], self.lineno) - 1)
 
 
 def faults(cell: nbformat.NotebookNode) -> list[str]:
