@@ -34,7 +34,7 @@ from .strategy.waves import horizon_profile as horizon_profile
 from .strategy.waves import propagate as propagate
 from .uncertainty.agreement import compare_waves as compare_waves
 from .uncertainty.bootstrap import bootstrap as bootstrap
+from .uncertainty.random_weights import weight_sensitivity as weight_sensitivity
 from .uncertainty.sensitivity import sensitivity as sensitivity
-from .uncertainty.sensitivity import weight_sensitivity as weight_sensitivity
 from .uncertainty.signal import check_signal as check_signal
 from .uncertainty.stability import stability as stability

@@ -1,0 +1,208 @@
+"""How the ranking moves when one of the analyst's choices is changed."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import PerSymptom, Seed, integer
+from ..core.errors import InputError, listing
+from ..core.ranks import ranks, spearman, top_overlap
+from ..core.results import Result
+from ..data.panel import Panel
+from ..estimate.estimator import Estimator, Penalty, checked_estimator
+from ..estimate.fit import fit
+from ..model.clpn import CLPN
+from ..scoring.plan import Plan
+from ..scoring.score import Scores, score
+
+_PENALTIES = ("scaled", 0.03, "cv")
+_ANCHOR_SHARES = (0.25, 0.5)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sensitivity(Result):
+    """The ranking under other choices, one changed at a time.
+
+    Attributes
+    ----------
+    table
+        A row for each `scenario`: the `choice` changed and its `value` (as text), the `spearman`
+        correlation with the base ranking, the `top_target` (several, if they tie), and
+        `top_overlap`, the share of the base's `top` leading targets that still lead.
+    ranks, tvpps
+        Target by scenario, with `base` first. Targets are in the base's order.
+    """
+
+    table: pd.DataFrame
+    ranks: pd.DataFrame
+    tvpps: pd.DataFrame
+    top: int
+    notes: tuple[str, ...]
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        heading = f"Agreement with the base ranking, one choice changed at a time (top {self.top})"
+        return heading, self.table.drop(columns=["choice", "value"])
+
+
+def sensitivity(
+    panel_or_model: Panel | CLPN,
+    plan: Plan | None = None,
+    *,
+    waves: Sequence[Hashable] | None = None,
+    penalty: Penalty = "scaled",
+    missing: str = "complete",
+    anchors: Iterable[PerSymptom] | None = None,
+    breadth_thresholds: Iterable[float] | None = None,
+    module_thresholds: Iterable[float] | None = None,
+    horizons: Iterable[int] | None = None,
+    gammas: Iterable[float] | None = None,
+    penalties: Iterable[Penalty] | None = None,
+    top: int = 5,
+    rng: Seed = None,
+) -> Sensitivity:
+    """Change one choice at a time, and compare each ranking with the base ranking.
+
+    Each list of alternatives has a default, and ``[]`` leaves that choice alone. An alternative
+    that equals the base is passed over.
+
+    Parameters
+    ----------
+    panel_or_model
+        A panel, which is fitted, or a model, whose penalty cannot be varied.
+    plan
+        The base choices, as for `score`.
+    waves, penalty, missing, rng
+        How a panel is fitted, as for `fit`.
+    anchors
+        Each alternative is one score for all symptoms, or scores by name or in order. By default
+        all anchors move up by a quarter, and by half, of the median distance to the means, but
+        never past a symptom's own mean.
+    breadth_thresholds, module_thresholds
+        By default half and twice the plan's.
+    horizons, gammas
+        By default 1, 3 and 12 steps, and discounts of 0.2 and 0.9.
+    penalties
+        By default ``"scaled"``, the paper's 0.03 and ``"cv"``.
+    top
+        How many leading targets the overlap looks at.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> result = tsp.sensitivity(tsp.datasets.clinic_system(), anchors=[{"Insomnia": 1.8}])
+    >>> result.table.loc["anchors = Insomnia 1.8", "top_target"]
+    'Pain'
+    """
+    top = integer(top, "top")
+    panel = panel_or_model if isinstance(panel_or_model, Panel) else None
+    if panel is not None:
+        model = fit(panel, waves=waves, penalty=penalty, missing=missing, rng=rng)
+    else:
+        changed = waves is not None or checked_estimator(penalty, missing) != Estimator()
+        model = _given_model(panel_or_model, changed or bool(_listed(penalties, "penalties", ())))
+    base = score(model, plan)
+    plan, skipped = base.plan, []
+    scenarios = {("anchors", text): score(other, plan) for text, other in _anchored(model, anchors)}
+    for name, given, default in (
+        ("breadth_threshold", breadth_thresholds, plan.breadth_threshold * np.array([0.5, 2])),
+        ("module_threshold", module_thresholds, plan.module_threshold * np.array([0.5, 2])),
+        ("horizon", horizons, (1, 3, 12)),
+        ("gamma", gammas, (0.2, 0.9)),
+    ):
+        for value in _listed(given, f"{name}s", default):
+            if (other_plan := replace(plan, **{name: value})) != plan:
+                scenarios[name, _text(value)] = score(model, other_plan)
+    if panel is not None:
+        for value in _listed(penalties, "penalties", _PENALTIES):
+            label = checked_estimator(value, missing).label
+            if label == checked_estimator(penalty, missing).label:
+                continue
+            try:
+                refitted = fit(panel, waves=waves, penalty=value, missing=missing, rng=rng)
+                scenarios["penalty", _text(label)] = score(refitted, plan)
+            except InputError as error:
+                if penalties is not None:
+                    raise
+                skipped.append(f"The penalty {label} was not tried. {error}")
+    if not scenarios:
+        raise InputError("No alternative differs from the base. Give one, such as horizons=[2].")
+    return _compared(base, scenarios, top, skipped)
+
+
+def leaders(rank: pd.Series) -> str:
+    """The target in first place, or all those that share it."""
+    return listing(rank.index[rank == 1], 3)
+
+
+def _given_model(model: Any, fit_options: bool) -> CLPN:
+    if not isinstance(model, CLPN):
+        raise InputError(
+            f"sensitivity needs a Panel or a CLPN; got {type(model).__name__}. Make one with "
+            "tsp.read_panel(...) or tsp.fit(panel)."
+        )
+    if fit_options:
+        raise InputError(
+            "waves, penalty, penalties and missing say how to fit a panel, but this model is "
+            "already fitted. Pass the panel instead, or leave them out."
+        )
+    return model
+
+
+def _listed(given: Any, name: str, default: Iterable[Any]) -> list[Any]:
+    if given is None:
+        return list(default)
+    if isinstance(given, str | Mapping | pd.Series) or not np.iterable(given):
+        raise InputError(
+            f"{name} must be a list of alternatives; got {type(given).__name__}. "
+            "Put a single alternative in square brackets."
+        )
+    return list(given)
+
+
+def _anchored(model: CLPN, given: Iterable[PerSymptom] | None) -> Iterator[tuple[str, CLPN]]:
+    """The model under each alternative set of anchors, with its description."""
+    if given is None:
+        # One shift for all: the same share of each distance would rescale every response alike.
+        room = model.distance.clip(lower=0)
+        if model.scale:
+            room = room.clip(upper=model.scale[1] - model.anchors)
+        for shift in room.median() * np.array(_ANCHOR_SHARES):
+            if shift > 0:
+                moved = model.anchors + room.clip(upper=shift)
+                yield f"{shift:.2g} higher", model.replace(anchors=moved)
+        return
+    for value in _listed(given, "anchors", ()):
+        other = model.replace(anchors=value)
+        moved = other.anchors[other.anchors != model.anchors]
+        if len(moved):
+            each = ", ".join(f"{name} {_text(anchor)}" for name, anchor in moved.items())
+            yield _text(moved.iloc[0]) if other.anchors.nunique() == 1 else each, other
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else f"{float(value):g}"
+
+
+def _compared(
+    base: Scores, scenarios: dict[tuple[str, str], Scores], top: int, skipped: list[str]
+) -> Sensitivity:
+    labels = pd.Index(["base", *map(" = ".join, scenarios)], name="scenario")
+    names = base.table.index
+    values = np.array([s.table.loc[names, "tvpps"] for s in (base, *scenarios.values())])
+    rank = pd.DataFrame(ranks(values).T, names, labels)
+    top = min(top, len(names))
+    table = pd.DataFrame(list(scenarios), labels[1:], ["choice", "value"]).assign(
+        spearman=spearman(values[0], values[1:]),
+        top_target=[leaders(rank[label]) for label in labels[1:]],
+        top_overlap=top_overlap(values[0], values[1:], top),
+    )
+    same = (rank[labels[1:]] == 1).eq(rank["base"] == 1, axis=0).all()
+    summary = (
+        f"First place ({leaders(rank['base'])}) holds in {same.sum()} of {len(same)} scenarios."
+    )
+    if not same.all():
+        summary += f" It changes with: {listing(table.loc[~same, 'choice'].unique())}."
+    return Sensitivity(table, rank, pd.DataFrame(values.T, names, labels), top, (summary, *skipped))

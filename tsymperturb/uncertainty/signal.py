@@ -1,0 +1,231 @@
+"""Whether the data hold any cross-lagged prediction, and whether a fit makes use of it."""
+
+import textwrap
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..core.arguments import Array, Seed, integer
+from ..core.errors import InputError, listing
+from ..core.limits import MAX_RESAMPLES, refuse_above
+from ..core.parallel import child_seeds, run
+from ..core.ranks import TIE
+from ..core.results import Result
+from ..data.panel import Panel
+from ..estimate.batch import fit_rows
+from ..estimate.cross_validation import N_FOLDS
+from ..estimate.estimator import Estimator, Penalty, checked_estimator
+from ..estimate.rows import Rows, pair_rows
+from ..estimate.sample_moments import NO_VARIANCE, rescaled
+from .permutation import p_values, permutation_statistics, usable
+
+LEVEL = 0.05
+_FEWEST_PERMUTATIONS = 19
+"""With fewer, p could never reach the level."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Signal(Result):
+    """The evidence for cross-lagged prediction beyond persistence.
+
+    Attributes
+    ----------
+    statistic, null, p_value
+        The mean fourth power of the cross-lagged paths' t statistics (near 3 under persistence
+        only), its value in each permutation, and the permutation p-value.
+    r2_model, r2_persistence
+        Held-out R², averaged over the outcomes, of the fitted network and of each symptom
+        predicted from its own earlier score. Both include any covariates.
+    table
+        The same for each outcome, with the `people` used, and `p_adjusted`, which allows for
+        testing every outcome by comparing each with the largest statistic of each permutation.
+    n_used
+        How many people the test used for at least one outcome.
+    """
+
+    statistic: float
+    null: Array
+    p_value: float
+    r2_model: float
+    r2_persistence: float
+    table: pd.DataFrame
+    n_used: int
+    notes: tuple[str, ...]
+
+    @property
+    def signal(self) -> bool:
+        """Whether there is evidence of cross-lagged prediction: p is 0.05 or less."""
+        return self.p_value <= LEVEL
+
+    @property
+    def beats_persistence(self) -> bool:
+        """Whether the fit predicts held-out people better than persistence alone."""
+        return self.r2_model > self.r2_persistence + TIE
+
+    @property
+    def verdict(self) -> str:
+        """The result in plain words, to be read before any ranking."""
+        p = f"permutation p = {self.p_value:.2g}"
+        r2 = f"held-out R-squared {self.r2_model:z.3f} against {self.r2_persistence:z.3f}"
+        if not self.signal:
+            return (
+                f"No evidence of any cross-lagged prediction beyond persistence ({p}; {r2} for "
+                "persistence alone). The paths between symptoms may be noise, so do not choose a "
+                "target from this ranking."
+            )
+        evidence = f"There is evidence of cross-lagged prediction ({p})"
+        if not self.beats_persistence:
+            return (
+                f"{evidence}, but this fit predicts new people no better than persistence alone "
+                f"({r2}). Its paths are poorly estimated, so treat the ranking as exploratory."
+            )
+        return (
+            f"{evidence}, and this fit predicts new people better than persistence alone ({r2}). "
+            "That does not show that the ranking is precise, or that the paths are causal."
+        )
+
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        return textwrap.fill(self.verdict, 100), self.table
+
+
+def check_signal(
+    panel: Panel,
+    *,
+    waves: Sequence[Hashable] | None = None,
+    penalty: Penalty = "scaled",
+    missing: str = "complete",
+    n_permutations: int = 999,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Signal:
+    """Test for any cross-lagged prediction, and compare held-out R² with persistence alone.
+
+    The test removes from each outcome what its own earlier score (and its square) and the
+    covariates predict, and permutes whole rows of what is left. It fits no network, so it works
+    with more symptoms than people. Measurement error and stable differences between people also
+    make symptoms predict each other, so evidence of prediction is not evidence of influence.
+
+    Parameters
+    ----------
+    panel, waves
+        As for `fit`.
+    penalty
+        As for `fit`. It affects only `r2_model`, which comes from ten-fold cross-validation.
+    missing
+        ``"complete"`` uses the people with every value at both waves. With ``"em"`` the folds
+        are fitted by EM, and each outcome is tested and predicted in everyone who has it at both
+        waves and has every covariate. Gaps in their other earlier symptoms count as the mean.
+    n_permutations
+        How many permutations to draw. The smallest possible p is 1 / (n_permutations + 1).
+    rng, n_jobs, progress
+        As for `bootstrap`.
+
+    Examples
+    --------
+    >>> import tsymperturb as tsp
+    >>> check = tsp.check_signal(tsp.datasets.paper_system().sample(250, rng=1), rng=1)
+    >>> check.p_value, check.signal, check.beats_persistence
+    (0.001, True, True)
+    """
+    estimator = checked_estimator(penalty, missing)
+    n_permutations = integer(n_permutations, "n_permutations", _FEWEST_PERMUTATIONS)
+    refuse_above(n_permutations, MAX_RESAMPLES, "Permutations", "999 are enough for most studies.")
+    rows = pair_rows(panel, waves, estimator)
+    used = usable(rows.values, rows.n_symptoms)
+    _check_size(used.sum(axis=0), panel)
+    for_test, for_folds = child_seeds(rng, 2)
+    observed, null = permutation_statistics(
+        rows.values, rows.n_symptoms, n_permutations, rng=for_test, n_jobs=n_jobs, progress=progress
+    )
+    r2, unsolved = _held_out_r2(rows, estimator, for_folds, n_jobs, progress)
+    table = pd.DataFrame(
+        {
+            "people": used.sum(axis=0),
+            "statistic": observed,
+            "p_value": p_values(observed, null),
+            "p_adjusted": p_values(observed, null.max(axis=1, keepdims=True)),
+            "r2_model": r2[0],
+            "r2_persistence": r2[1],
+        },
+        panel._index.rename("outcome"),
+    )
+    return Signal(
+        statistic=float(observed.mean()),
+        null=null.mean(axis=1),
+        p_value=float(p_values(observed.mean(), null.mean(axis=1))),
+        r2_model=float(table["r2_model"].mean()),
+        r2_persistence=float(table["r2_persistence"].mean()),
+        table=table,
+        n_used=int(used.any(axis=1).sum()),
+        notes=tuple(_notes(panel, rows, table, unsolved)),
+    )
+
+
+def _check_size(people: Array, panel: Panel) -> None:
+    needed = N_FOLDS + len(panel.covariates.columns)
+    if people.min() < needed:
+        raise InputError(
+            f"The signal check needs at least {needed} people ({N_FOLDS} and one for each "
+            f"covariate column), but only {people.min()} can be used for "
+            f"{panel.symptoms[people.argmin()]}. Use more people or fewer covariates."
+        )
+
+
+def _held_out_r2(
+    rows: Rows, estimator: Estimator, rng: Seed, n_jobs: int, progress: bool
+) -> tuple[Array, int]:
+    """[network or persistence, outcome], and how many of the network's folds were not solved."""
+    p, scores = rows.n_symptoms, rescaled(rows.values)[0]
+    dealing, *seeds = child_seeds(rng, N_FOLDS + 1)
+    folds = np.random.default_rng(dealing).permutation(len(scores)) % N_FOLDS
+    jobs = [(folds == fold, seed) for fold, seed in enumerate(seeds)]
+    work = partial(_fold_errors, scores, p, estimator)
+    done = run(work, jobs, n_jobs=n_jobs, progress="Cross-validating" if progress else "")
+    errors, solved = zip(*done, strict=True)
+    outcomes = np.where(usable(scores, p), scores[:, -p:], np.nan)
+    total = np.nansum((outcomes - np.nanmean(outcomes, axis=0)) ** 2, axis=0)
+    r2 = 1 - np.sum(errors, axis=0) / np.where(total > NO_VARIANCE, total, np.nan)
+    return r2, N_FOLDS - sum(solved)
+
+
+def _fold_errors(
+    scores: Array, p: int, estimator: Estimator, job: tuple[Array, np.random.SeedSequence]
+) -> tuple[Array, bool]:
+    held_out, seed = job
+    new, errors = scores[held_out], []
+    both = [
+        fit_rows(scores[~held_out], p, each, rng=seed)
+        for each in (estimator, Estimator("persistence", estimator.missing))
+    ]
+    for fits in both:
+        predicted = fits.predict(np.where(np.isnan(new), fits.mean, new))
+        errors.append(np.sum((new[:, -p:] - predicted) ** 2, axis=0, where=usable(new, p)))
+    return np.array(errors), bool(both[0].solved)
+
+
+def _notes(panel: Panel, rows: Rows, table: pd.DataFrame, unsolved: int) -> list[str]:
+    fewest, most = table["people"].min(), table["people"].max()
+    pair, notes = f"waves {rows.waves[0]} and {rows.waves[1]}", []
+    if np.isnan(rows.values).any():
+        count = most if fewest == most else f"{fewest} to {most}"
+        notes.append(
+            f"Each outcome was checked in the people who have it at {pair}, and any covariates: "
+            f"{count} of {panel.n_people}. Gaps in other earlier symptoms counted as the mean."
+        )
+    elif most < panel.n_people:
+        notes.append(f"Checked in the {most} of {panel.n_people} people complete at {pair}.")
+    if len(flat := table.index[table["r2_model"].isna()]):
+        notes.append(
+            f"Among those people {listing(flat)} did not vary at the later wave, and is left out "
+            "of the mean R-squared."
+        )
+    if unsolved:
+        notes.append(
+            f"In {unsolved} of {N_FOLDS} folds the estimation had no single answer. They were "
+            "kept, with approximate paths."
+        )
+    return notes
