@@ -86,7 +86,9 @@ def test_two_symptoms_and_no_paths_can_be_drawn(name):
         assert pixels(getattr(tsp.plot, name)(result)).min() < 100
 
 
-@pytest.mark.parametrize("name", sorted(set(tsp.plot.__all__) & {*RESULTS, "identity"}))
+@pytest.mark.parametrize(
+    "name", [*RESULTS, "identity", "outranks", "signal", "stability", "sensitivity"]
+)
 def test_the_wrong_kind_of_result_is_refused(name, clinic):
     with pytest.raises(tsp.InputError, match="got DataFrame. Make one with tsp"):
         getattr(tsp.plot, name)(clinic.B)

@@ -27,3 +27,8 @@ from .style import PALETTE as PALETTE
 from .style import WORSENING as WORSENING
 from .style import module_colors as module_colors
 from .style import use_style as use_style
+from .trust import sensitivity as sensitivity
+from .trust import signal as signal
+from .trust import stability as stability
+from .trust import wave_agreement as wave_agreement
+from .trust import weight_sensitivity as weight_sensitivity
