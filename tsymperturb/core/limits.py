@@ -1,5 +1,7 @@
 """Sizes past which a job is refused at once, rather than left to exhaust time or memory."""
 
+import math
+
 from .errors import InputError
 
 MAX_FILE_BYTES = 500_000_000
@@ -14,5 +16,5 @@ MAX_STEPS = 1_000
 def refuse_above(size: int, limit: int, what: str, remedy: str) -> None:
     """Raise an `InputError` that gives the size and the limit, if the size is above it."""
     if size > limit:
-        shown = f"{size:,}" if size < 10**18 else f"about 10^{len(str(size)) - 1}"
+        shown = f"{size:,}" if size < 10**18 else f"about 10^{int(math.log10(size))}"
         raise InputError(f"{what}: {shown}, above the limit of {limit:,}. {remedy}")

@@ -164,7 +164,8 @@ def _sample_notes(panel: Panel, rows: Rows, estimator: Estimator) -> list[str]:
             )
     elif used < everyone:
         notes.append(
-            f"Used {used} of {everyone} people; {everyone - used} lacked a value at waves {pair}."
+            f"Used {used} of {everyone} people; {everyone - used} were incomplete at wave "
+            f"{rows.waves[0]} or {rows.waves[1]}."
         )
         if everyone - used >= LARGE_LOSS * everyone:
             notes[-1] += (
