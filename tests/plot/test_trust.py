@@ -36,10 +36,10 @@ def test_stability(panel):
 
 
 def test_sensitivity_shades_the_ranks_that_move(clinic, collisions):
-    result = tsp.sensitivity(clinic, anchors=[{"Insomnia": 1.5}])
+    result = tsp.sensitivity(clinic, anchors=[{"Insomnia": 2}])
     ax = tsp.plot.sensitivity(result, model=clinic.replace(labels=LABELS))
     assert texts(ax.get_xticklabels()) == [LABELS[name] for name in result.ranks.index]
-    assert texts(ax.get_yticklabels())[:2] == ["Base choices", "Anchors: Insomnia 1.5"]
+    assert texts(ax.get_yticklabels())[:2] == ["Base choices", "Anchors: Insomnia 2"]
     ranks = result.ranks.T
     assert texts(ax.texts)[: ranks.size] == [str(rank) for rank in ranks.to_numpy().flat]
     shaded = ax.collections[0].get_array() > 0
