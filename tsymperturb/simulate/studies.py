@@ -32,6 +32,8 @@ class Studies(NamedTuple):
     constant: Array
     """Whether some item did not vary."""
     solved: Array
+    complete: Array
+    """How many people had every answer."""
 
 
 def model_rows(model: CLPN, n: int, random: np.random.Generator) -> Array:
@@ -96,7 +98,10 @@ def _chunk(
     values = np.stack([draw(n, random) for random in randoms])
     fits = fit_rows(values, len(design.anchors), estimator, rng=randoms[0])
     scores = evaluate(fits.system, design)
-    return Studies(scores.tvpps, scores.utilities, fits.constant.any(axis=-1), fits.solved)
+    complete = (~np.isnan(values).any(axis=-1)).sum(axis=-1)
+    return Studies(
+        scores.tvpps, scores.utilities, fits.constant.any(axis=-1), fits.solved, complete
+    )
 
 
 def agreement(estimate: Array, truth: Array, top: int) -> dict[str, Array]:
