@@ -9,6 +9,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 
 import tsymperturb as tsp
 from tsymperturb.uncertainty.permutation import p_values, permutation_statistics
@@ -16,14 +17,24 @@ from tsymperturb.uncertainty.permutation import p_values, permutation_statistics
 SKEWED, RARE = (0.25, 1.04, 1.64), (1.48, 1.88, 2.33)
 """Cuts of a normal score that leave 60% and 93% of the earlier answers at zero."""
 PERMUTATIONS = 99
+Study = tuple[np.ndarray, int]
 
 
-def correlated(n: int, p: int, r: float, rng: np.random.Generator) -> np.ndarray:
+def correlated(n: int, p: int, r: float, rng: Generator) -> np.ndarray:
     return np.sqrt(r) * rng.normal(size=(n, 1)) + np.sqrt(1 - r) * rng.normal(size=(n, p))
 
 
-def persistence(rng, n=250, p=22, r=0.5, cuts=None, covariates=0, spread=0.0, gaps=0.0):
-    """People by (earlier symptoms, covariates, later symptoms)."""
+def persistence(
+    rng: Generator,
+    n: int = 250,
+    p: int = 22,
+    r: float = 0.5,
+    cuts: tuple[float, ...] | None = None,
+    covariates: int = 0,
+    spread: float = 0,
+    gaps: float = 0,
+) -> Study:
+    """People by (earlier symptoms, covariates, later symptoms), and the number of symptoms."""
     background = rng.normal(size=(n, covariates))
     shared = background[:, :1].sum(axis=1, keepdims=True)
     earlier = correlated(n, p, r, rng) + shared
@@ -37,13 +48,13 @@ def persistence(rng, n=250, p=22, r=0.5, cuts=None, covariates=0, spread=0.0, ga
     return values, p
 
 
-def one_path(rng):
+def one_path(rng: Generator) -> Study:
     values, p = persistence(rng, r=0.2)
     values[:, -1] += 0.4 * values[:, 0]
     return values, p
 
 
-def paper(rng):
+def paper(rng: Generator) -> Study:
     return tsp.datasets.paper_system().sample(250, rng=rng).values.reshape(250, -1), 22
 
 
@@ -63,7 +74,7 @@ DESIGNS = {
 }
 
 
-def fires(values: np.ndarray, p: int, rng: np.random.Generator) -> bool:
+def fires(values: np.ndarray, p: int, rng: Generator) -> bool:
     observed, null = permutation_statistics(
         values, p, PERMUTATIONS, rng=rng, n_jobs=1, progress=False
     )
