@@ -19,6 +19,7 @@ from .perturb.dosage import dose_curve as dose_curve
 from .perturb.state import intervene as intervene
 from .perturb.state import knockdown as knockdown
 from .perturb.state import knockout as knockout
+from .report.analysis import analyze as analyze
 from .scoring.centrality import centrality as centrality
 from .scoring.centrality import compare_centrality as compare_centrality
 from .scoring.plan import Plan as Plan

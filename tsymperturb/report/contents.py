@@ -1,0 +1,67 @@
+"""What an analysis puts into its folder."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..data.export import write_csv
+from . import figures, findings, settings, tables
+from .analysis import Analysis
+from .methods import methods
+from .page import render
+
+NAMES = (
+    "report.html",
+    "model.json",
+    settings.NAME,
+    *tables.FILES,
+    *(f"figures/{name}.{kind}" for name in figures.FIGURES for kind in ("svg", "png")),
+)
+"""Every file that may be written."""
+
+
+def write_contents(
+    result: Analysis,
+    folder: Path,
+    *,
+    inputs: Mapping[str, Any] | None = None,
+    alerts: Sequence[str] = (),
+    progress: bool = False,
+) -> None:
+    """Fill an empty folder. The command line adds its `inputs`, and its warnings as `alerts`."""
+    inputs = dict(inputs or {})
+    (folder / "tables").mkdir()
+    for name, table in tables.FILES.items():
+        if (frame := table(result)) is not None:
+            write_csv(frame, folder / name)
+    result.model.save(folder / "model.json")
+    settings.save(result, folder, inputs)
+    files = [entry for entry in (*inputs.get("data", ()), inputs.get("sheet")) if entry]
+    said = findings.as_flags if inputs else str
+    general = findings.notes(result)
+
+    def notes_of(part: Any, start: int = 0) -> list[str]:
+        return [said(note) for note in part.notes[start:] if note not in general]
+
+    page = render(
+        "report.html",
+        result=result,
+        fitted=findings.estimation(result),
+        paths=findings.cross_lagged_paths(result.model),
+        verdict=findings.verdict(result),
+        answer=findings.answer(result),
+        facts={k: said(v) for k, v in (findings.checks(result) | findings.basis(result)).items()},
+        alerts=[said(alert) for alert in alerts],
+        general_notes=[said(note) for note in general],
+        notes_of=notes_of,
+        skipped={part: said(reason) for part, reason in result.skipped.items()},
+        tables=tables.for_page(result),
+        pictures=figures.draw(result, folder, progress),
+        top=figures.TOP,
+        top_in_grid=figures.TOP_IN_GRID,
+        methods=methods(result),
+        files=[(Path(entry["path"]).name, entry["sha256"]) for entry in files],
+        simulated=inputs.get("simulated", False),
+        versions=settings.versions(),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8", errors="backslashreplace")

@@ -1,0 +1,181 @@
+"""An analysis in plain words, for the terminal, the notebook and the report alike."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import listing
+from ..data.described import Described
+from ..model.clpn import CLPN
+from ..model.parts import Estimation
+from .analysis import NO_RESAMPLING, Analysis
+
+FIRM = 0.8
+"""The share of resamples that a target must lead for its first place to be called firm."""
+LEAST_CS = 0.25
+
+PARTS = {
+    "signal": "the signal test",
+    "bootstrap": "rank intervals",
+    "stability": "case-dropping stability",
+    "weight_sensitivity": "random utility weights",
+    "sensitivity": "sensitivity to other choices",
+    "waves": "the comparison of transitions",
+    "dose_curve": "dose curves",
+    "pairs": "pairs of targets",
+    "blocked_edges": "blocked paths",
+    "centrality": "the comparison with centrality",
+}
+
+
+class Verdict(NamedTuple):
+    """How far a ranking can be trusted: "good", "unsure" or "bad", and why."""
+
+    level: str
+    headline: str
+    detail: str
+
+
+def verdict(result: Analysis) -> Verdict:
+    """The worst thing that the checks found."""
+    signal, stability = result.signal, result.stability
+    detail = (
+        signal.verdict
+        if signal
+        else "The data were not tested for cross-lagged prediction beyond persistence. The method "
+        "ranks targets even when every path between symptoms is noise."
+    )
+    if signal and not signal.signal:
+        level, headline = "bad", "No cross-lagged signal: this ranking may be noise."
+    elif not cross_lagged_paths(result.model):
+        level, headline = "bad", "No cross-lagged path was found."
+        detail = f"The ranking reflects only each symptom's own level and persistence. {detail}"
+    elif not signal:
+        level, headline = "unsure", "Not checked: this ranking may be noise."
+    elif not signal.beats_persistence:
+        level, headline = "unsure", "Weak cross-lagged signal: this ranking is exploratory."
+    elif len(result.table) == 1:
+        level, headline = "unsure", "There is cross-lagged signal, but only one candidate."
+    elif stability and stability.cs["tvpps"] < LEAST_CS:
+        level, headline = "unsure", "There is cross-lagged signal, but the ranking is unstable."
+    elif len(_leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
+        level, headline = "unsure", "There is cross-lagged signal, but first place is uncertain."
+    else:
+        level = "good"
+        headline = "There is cross-lagged signal, and first place holds in most resamples."
+    return Verdict(level, headline, detail)
+
+
+def answer(result: Analysis) -> str:
+    """Who ranks first."""
+    first, count = _leaders(result), len(result.table)
+    if count == 1:
+        return f"{first[0]} is the only candidate, so there is nothing to compare it with."
+    if len(first) == count:
+        return f"All {count} candidates tie."
+    if len(first) > 1:
+        return f"{listing(first)} share first place among {count} candidates."
+    return f"{first[0]} ranks first of {count} candidates."
+
+
+def checks(result: Analysis) -> dict[str, str]:
+    """A sentence on each check of the ranking, and on those that were not made."""
+    found, top, alone = {}, result.table.iloc[0], len(result.table) == 1
+    name = names(result.model)[result.table.index[0]]
+    if (resampled := result.bootstrap) and not alone:
+        found["Resampling"] = (
+            f"{name} came first in {percent(top['p_top1'])} of {resampled.n_resamples:,} "
+            f"resamples (95% rank interval {top['rank_low']:.0f} to {top['rank_high']:.0f})."
+        )
+    if result.stability:
+        cs = result.stability.cs["tvpps"]
+        reading = (
+            f"below the usual minimum of {LEAST_CS}"
+            if cs < LEAST_CS
+            else "acceptable, though 0.5 is preferred"
+            if cs < 0.5
+            else "above the preferred 0.5"
+        )
+        found["Stability"] = f"The CS coefficient of tVPPS is {cs:.2f}, {reading}."
+    if result.sensitivity and not alone:
+        found["Other choices"] = result.sensitivity.notes[0]
+    if result.weight_sensitivity and not alone:
+        share = percent(result.weight_sensitivity.table["p_top1"].iloc[0])
+        found["Other weights"] = f"{name} came first under {share} of random utility weights."
+    if result.waves:
+        found["Other waves"] = result.waves.notes[0]
+        if silent := [label for label, test in result.wave_signals.items() if not test.signal]:
+            found["Other waves"] += f" No signal was found for {listing(silent)}."
+    if result.skipped:
+        found["Not checked"] = " ".join(_skipped(result))
+    return found
+
+
+def basis(result: Analysis) -> dict[str, str]:
+    """Whom and what the ranking rests on."""
+    fitted, anchors = estimation(result), result.model.anchors
+    people = (
+        f"{fitted.n_used:,} used and {fitted.n_people - fitted.n_used:,} left out, "
+        f"from wave {fitted.waves[0]} to wave {fitted.waves[1]}."
+    )
+    anchor = f"{anchors.iloc[0]:g} for every symptom"
+    if anchors.nunique() > 1:
+        anchor = listing(f"{name} {value:g}" for name, value in anchors.items())
+    return {"People": people, "Anchor": f"{anchor}. A knockout moves a symptom to this score."}
+
+
+def notes(result: Analysis) -> list[str]:
+    """What reading, fitting and scoring assumed or noticed, and what befell any resamples."""
+    drawn = [note for note in getattr(result.bootstrap, "notes", ()) if "resamples" in note]
+    parts = (result.panel, result.model, result.attrition, result.scores)
+    return list(dict.fromkeys([*(note for part in parts for note in part.notes), *drawn]))
+
+
+def worsening(result: Analysis) -> pd.DataFrame:
+    """The knockouts and outcomes with a predicted worsening, largest first."""
+    responses = result.scores.responses.T.stack(future_stack=True).rename("response")
+    return responses[responses < -1e-12].sort_values(kind="stable").reset_index()
+
+
+def names(model: Described) -> dict[str, str]:
+    """Each symptom's label, with its name if that differs: the CSV files use the name."""
+    return {n: n if label == n else f"{label} ({n})" for n, label in model.labels.items()}
+
+
+def estimation(result: Analysis) -> Estimation:
+    """How the analysis's model was fitted."""
+    assert result.model.estimation is not None
+    return result.model.estimation
+
+
+def cross_lagged_paths(model: CLPN) -> int:
+    """How many paths join two different symptoms."""
+    B = model.B.to_numpy()
+    return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
+
+
+def percent(share: float) -> str:
+    """A share, never rounded to a certainty that it does not have."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def as_flags(message: str) -> str:
+    """A message of the package, with its Python options written as the command line's flags."""
+    message = message.replace("with attrition()", "in the report")
+    return re.sub(r"\b(missing|penalty)='?(em|complete|scaled|cv|0)\b'?", r"--\1 \2", message)
+
+
+def _leaders(result: Analysis) -> list[str]:
+    return [names(result.model)[name] for name in result.table.index[result.table["rank"] == 1]]
+
+
+def _skipped(result: Analysis) -> list[str]:
+    off = [PARTS[part] for part in PARTS if result.skipped.get(part) == NO_RESAMPLING]
+    lines = [f"Without resampling, these were left out: {listing(off)}."] if off else []
+    return lines + [
+        f"Left out: {PARTS.get(part, part)}. {reason}"
+        for part, reason in result.skipped.items()
+        if reason != NO_RESAMPLING
+    ]
