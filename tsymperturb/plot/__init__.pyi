@@ -20,6 +20,11 @@ from .rankings import sequences as sequences
 from .resamples import edge_intervals as edge_intervals
 from .resamples import outranks as outranks
 from .resamples import rank_distribution as rank_distribution
+from .study import recovery as recovery
+from .study import sample_size as sample_size
+from .study import stress_test as stress_test
+from .study import utility_recovery as utility_recovery
+from .study import verification as verification
 from .style import IMPROVEMENT as IMPROVEMENT
 from .style import INK as INK
 from .style import NEUTRAL as NEUTRAL
