@@ -84,6 +84,7 @@ def horizon(profile: HorizonProfile, *, top: int | None = 8, ax: Axes | None = N
     """Each target's efficacy at each later wave. Where lines cross, the ranking changes.
 
     The `top` targets by discounted utility are named, and the rest are grey.
+    The axis is named for the default ``units="sd"``: rename it for original units.
 
     Examples
     --------

@@ -110,6 +110,8 @@ def centrality(
 def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None = None) -> Axes:
     """The `top` sequences by discounted utility (Eq. 44), beside other orders of their targets.
 
+    The axis is named for the default ``units="sd"``: rename it for original units.
+
     Examples
     --------
     >>> import matplotlib.pyplot as plt
