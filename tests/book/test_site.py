@@ -100,12 +100,22 @@ def test_the_equation_index_links_each_number_and_function(site):
 def test_page_in_a_browser(tab, address, name):
     assert page_faults(tab, f"{address}/{name}.html") == []
     for explorer in tab.locator(".tsp-explorer").all():
+        slider = explorer.get_by_role("slider").first
+        slider.press("Home")
         before = explorer.get_by_role("table").inner_text()
-        explorer.get_by_role("slider").first.press("Home")
-        explorer.get_by_role("slider").first.press("ArrowRight")
-        explorer.get_by_role("slider").first.press("ArrowRight")
+        for _ in range(4):
+            slider.press("ArrowRight")
         assert explorer.get_by_role("table").inner_text() != before
         assert tab.url == f"{address}/{name}.html"  # the theme turns pages by arrow key
+
+
+def test_a_dark_page_prints_in_the_light_theme(tab, address):
+    theme = "document.documentElement.dataset.theme"
+    tab.emulate_media(color_scheme="dark")
+    tab.goto(f"{address}/book/welcome.html")
+    tab.evaluate(f"addEventListener('beforeprint', () => (window.printed = {theme}))")
+    tab.pdf()
+    assert (tab.evaluate("window.printed"), tab.evaluate(theme)) == ("light", "dark")
 
 
 def test_the_book_has_all_three_explorers(site):

@@ -13,7 +13,7 @@ PROVENANCE = {"paper": "The paper's", "choice": "Our choice", "addition": "Our a
 BOXES = PROVENANCE | {
     "mistake": "Common mistake",
     "key-ideas": "Key ideas",
-    "quiz": "Check yourself",
+    "quiz": "Question",
     "answer": "Answer",
 }
 

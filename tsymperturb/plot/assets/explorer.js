@@ -85,7 +85,7 @@
 
   function horizon(view, data) {
     const steps = data.ranks.length;
-    const ahead = slider(view, "Waves ahead", 1, steps, 1, Math.min(2, steps));
+    const ahead = slider(view, "Waves ahead", 1, steps, 1, steps);
     const follow = menu(view, "Follow", data.names, data.start);
     const x = (step) => `${(92 * step) / Math.max(steps - 1, 1)}%`;
     const y = (rank) => (rank + 0.5) * ROW;
