@@ -40,7 +40,8 @@ def verification(result: Verification, *, ax: Axes | None = None) -> Axes:
     margin = 0.08 * (high - low) or 0.1
     ends, color = (low - margin, high + margin), IMPROVEMENT if result.passed else WORSENING
     ax.plot(ends, ends, color=NEUTRAL, linewidth=0.8)
-    ax.scatter(*table.to_numpy().T, 34, color, edgecolor="white", linewidth=0.6, zorder=3)
+    x, y = table.to_numpy().T
+    ax.scatter(x, y, 34, color, edgecolor="white", linewidth=0.6, zorder=3)
     ax.set(xlim=ends, ylim=ends, xlabel="Efficacy by formula (follow-up SDs)")
     ax.set_ylabel("Efficacy by simulation (follow-up SDs)")
     ax.locator_params(nbins=6)

@@ -99,9 +99,8 @@ def _chunk(
     fits = fit_rows(values, len(design.anchors), estimator, rng=randoms[0])
     scores = evaluate(fits.system, design)
     complete = (~np.isnan(values).any(axis=-1)).sum(axis=-1)
-    return Studies(
-        scores.tvpps, scores.utilities, fits.constant.any(axis=-1), fits.solved, complete
-    )
+    constant = np.asarray(fits.constant.any(axis=-1))
+    return Studies(scores.tvpps, scores.utilities, constant, fits.solved, complete)
 
 
 def agreement(estimate: Array, truth: Array, top: int) -> dict[str, Array]:
