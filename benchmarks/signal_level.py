@@ -58,6 +58,11 @@ def paper(rng: Generator) -> Study:
     return tsp.datasets.paper_system().sample(250, rng=rng).values.reshape(250, -1), 22
 
 
+def paper_in_categories(rng: Generator, cuts: tuple[float, ...]) -> Study:
+    values, p = paper(rng)
+    return np.digitize((values - values.mean(axis=0)) / values.std(axis=0), cuts).astype(float), p
+
+
 DESIGNS = {
     "independent normal items": lambda rng: persistence(rng, r=0),
     "correlated sources and residuals": persistence,
@@ -71,6 +76,8 @@ DESIGNS = {
     "gaps and selective dropout": lambda rng: persistence(rng, gaps=0.1),
     "POWER: one path of 0.4": one_path,
     "POWER: the paper's design": paper,
+    "POWER: the same, skewed ordinal": lambda rng: paper_in_categories(rng, SKEWED),
+    "POWER: the same, rare items": lambda rng: paper_in_categories(rng, RARE),
 }
 
 

@@ -139,6 +139,13 @@ def test_the_verdict_tells_three_cases_apart(panel, check):
     assert not nothing.signal and repr(nothing).startswith("No evidence of any cross-lagged")
 
 
+def test_the_verdict_admits_that_rare_items_can_hide_paths(check):
+    earlier, later = np.random.default_rng(6).random((2, 200, 5)) < 0.07
+    rare = tsp.check_signal(as_panel(earlier, later), n_permutations=99, rng=1)
+    assert rare.low_power and "can miss real paths" in rare.verdict
+    assert "can miss" not in replace(check, p_value=0.5).verdict
+
+
 def test_units_row_order_and_workers_change_nothing(panel, check):
     moved = (panel.values * [1e6, 1, 1e-3] + 50)[::-1]
     other = tsp.check_signal(

@@ -25,6 +25,8 @@ from .permutation import p_values, permutation_statistics, usable
 LEVEL = 0.05
 _FEWEST_PERMUTATIONS = 19
 """With fewer, p could never reach the level."""
+_HEAVY_FLOOR = 0.75
+"""Past this share of equal answers the test keeps its level but soon loses its power."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +46,8 @@ class Signal(Result):
         testing every outcome by comparing each with the largest statistic of each permutation.
     n_used
         How many people the test used for at least one outcome.
+    low_power
+        Whether most items are so rarely endorsed that the test can miss even strong paths.
     """
 
     statistic: float
@@ -53,6 +57,7 @@ class Signal(Result):
     r2_persistence: float
     table: pd.DataFrame
     n_used: int
+    low_power: bool
     notes: tuple[str, ...]
 
     @property
@@ -71,10 +76,13 @@ class Signal(Result):
         p = f"permutation p = {self.p_value:.2g}"
         r2 = f"held-out R-squared {self.r2_model:z.3f} against {self.r2_persistence:z.3f}"
         if not self.signal:
+            caveat = (
+                " Most people gave the same answer to most items, so the test can miss real paths."
+            )
             return (
                 f"No evidence of any cross-lagged prediction beyond persistence ({p}; {r2} for "
                 "persistence alone). The paths between symptoms may be noise, so do not choose a "
-                "target from this ranking."
+                f"target from this ranking.{caveat if self.low_power else ''}"
             )
         evidence = f"There is evidence of cross-lagged prediction ({p})"
         if not self.beats_persistence:
@@ -161,6 +169,7 @@ def check_signal(
         r2_persistence=float(table["r2_persistence"].mean()),
         table=table,
         n_used=int(used.any(axis=1).sum()),
+        low_power=_mostly_equal(rows),
         notes=tuple(_notes(panel, rows, table, unsolved)),
     )
 
@@ -173,6 +182,12 @@ def _check_size(people: Array, panel: Panel) -> None:
             f"covariate column), but only {people.min()} can be used for "
             f"{panel.symptoms[people.argmin()]}. Use more people or fewer covariates."
         )
+
+
+def _mostly_equal(rows: Rows) -> bool:
+    items = pd.DataFrame(rows.values[:, np.r_[-rows.n_symptoms : rows.n_symptoms]])
+    # An answer that more than half the people give is the median.
+    return bool(((items == items.median()).sum() / items.count()).median() >= _HEAVY_FLOOR)
 
 
 def _held_out_r2(
