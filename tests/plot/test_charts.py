@@ -170,3 +170,10 @@ def test_edge_intervals_are_those_of_the_strongest_cross_lagged_paths(resampled)
     assert set(row_names(ax)) == set(edges["standardized"].abs().nlargest(5).index)
     ends = np.array(ax.collections[0].get_segments())[:, :, 0]
     np.testing.assert_array_equal(ends, edges.loc[row_names(ax), ["low", "high"]])
+
+
+@pytest.mark.parametrize(("units", "words"), [("sd", "SDs"), ("original", "original units")])
+def test_an_axis_over_waves_names_the_results_units(six, units, words):
+    options = {"steps": 2, "stationary": True, "units": units}
+    assert words in tsp.plot.horizon(tsp.horizon_profile(six, **options)).get_ylabel()
+    assert words in tsp.plot.sequences(tsp.best_sequence(six, 2, **options)).get_xlabel()

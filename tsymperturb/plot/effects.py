@@ -55,7 +55,7 @@ def response(result: Perturbation | Block, *, units: str = "sd", ax: Axes | None
         values = np.r_[values, 0]
     ax = canvas.rows(ax, shown, 1.0 + 0.3 * bool(handles))
     canvas.signed_bars(ax, values)
-    ax.set_xlabel(f"Predicted improvement ({'follow-up SDs' if in_sds else 'original units'})")
+    ax.set_xlabel(f"Predicted improvement ({text.UNITS[units]})")
     if isinstance(result, Block):
         canvas.title(ax, result.description)
     elif (result.doses == 1).all() and not result.spread.any():

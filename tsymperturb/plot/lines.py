@@ -72,7 +72,7 @@ def trajectory(
     named, names = _largest(table.abs().max(), top), text.labels(trajectory.model)
     ax, handles = _curves(ax, trajectory.model, table, named)
     _steps_axis(ax, table, "Waves after the first intervention")
-    ax.set_ylabel(f"Predicted improvement ({'follow-up SDs' if in_sds else 'original units'})")
+    ax.set_ylabel(f"Predicted improvement ({text.UNITS[units]})")
     treated = [row.index[row != 0] for _, row in trajectory.improvements.iterrows()]
     if steps := [listing((names[name] for name in step), 3) for step in treated if len(step)]:
         canvas.title(ax, f"Intervening on {', then '.join(steps)}")
@@ -84,7 +84,6 @@ def horizon(profile: HorizonProfile, *, top: int | None = 8, ax: Axes | None = N
     """Each target's efficacy at each later wave. Where lines cross, the ranking changes.
 
     The `top` targets by discounted utility are named, and the rest are grey.
-    The axis is named for the default ``units="sd"``: rename it for original units.
 
     Examples
     --------
@@ -97,7 +96,7 @@ def horizon(profile: HorizonProfile, *, top: int | None = 8, ax: Axes | None = N
     named = _largest(profile.utility, top)
     ax, handles = _curves(ax, profile.model, profile.efficacy, named)
     _steps_axis(ax, profile.efficacy, "Waves after the intervention")
-    ax.set_ylabel("Predicted efficacy (follow-up SDs)")
+    ax.set_ylabel(f"Predicted efficacy ({text.UNITS[profile.units]})")
     return _finish(ax, profile.model, named, handles)
 
 

@@ -110,8 +110,6 @@ def centrality(
 def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None = None) -> Axes:
     """The `top` sequences by discounted utility (Eq. 44), beside other orders of their targets.
 
-    The axis is named for the default ``units="sd"``: rename it for original units.
-
     Examples
     --------
     >>> import matplotlib.pyplot as plt
@@ -134,7 +132,7 @@ def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None =
         ax.plot(same, [row] * len(same), color=tint(NEUTRAL, 0.6), lw=1, marker="o", ms=4)
     ax.scatter(utility[:count], range(count), 48, IMPROVEMENT, edgecolor="white", zorder=3)
     canvas.column(ax, "Utility", [text.signed(value, 3) for value in utility[:count]], 38)
-    ax.set_xlabel("Discounted utility (follow-up SDs)")
+    ax.set_xlabel(f"Discounted utility ({text.UNITS[search.trajectory.units]})")
     ax.locator_params(axis="x", nbins=5)
     some = f"Top {count} of" if count < len(steps) else "All"
     canvas.title(ax, f"{some} {len(steps):,} sequences")

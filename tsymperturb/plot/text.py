@@ -28,6 +28,7 @@ _FALLBACKS = (
 undrawable: ContextVar[set[str]] = ContextVar("undrawable")
 """The characters of the current figure that no font has, gathered for one warning."""
 
+UNITS = {"sd": "follow-up SDs", "original": "original units"}
 MEASURES = {
     "tvpps": "tVPPS",
     "out_strength": "Out-strength",

@@ -43,7 +43,7 @@ class Course:
         self.index = pd.RangeIndex(1, self.steps + 1, name="step")
         self.discount = number(discount, "discount", 0, 1, above=True)
         self.weights = outcome_weights_for(self.model, outcome_weights)
-        self.in_sds = choice(units, "units", ["sd", "original"]) == "sd"
+        self.units = choice(units, "units", ["sd", "original"])
         self.notes = (
             *_reuse(len(observed), self.steps, stationary),
             *_instability(observed[: self.steps] if self.steps > 1 else []),
@@ -65,7 +65,7 @@ class Course:
 
     def efficacy(self, responses: Array) -> Array:
         """Each step's weighted mean response."""
-        return gain(responses / self.sd if self.in_sds else responses, self.weights)
+        return gain(responses / self.sd if self.units == "sd" else responses, self.weights)
 
     def utility(self, responses: Array) -> Array:
         """Eq. 44."""

@@ -33,6 +33,7 @@ class Trajectory(Result):
     improvements: pd.DataFrame
     efficacy: pd.Series
     utility: float
+    units: str
     notes: tuple[str, ...]
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
@@ -58,6 +59,7 @@ class HorizonProfile(Result):
     efficacy: pd.DataFrame
     ranks: pd.DataFrame
     utility: pd.Series
+    units: str
     notes: tuple[str, ...]
 
     @property
@@ -146,6 +148,7 @@ def horizon_profile(
         efficacy=pd.DataFrame(efficacy, course.index, names),
         ranks=pd.DataFrame(ranks(efficacy), course.index, names),
         utility=pd.Series(course.utility(responses), names, name="utility"),
+        units=course.units,
         notes=course.notes,
     )
 
@@ -160,5 +163,6 @@ def follow(course: Course, doses: Array, kind: str) -> Trajectory:
         improvements=course.frame(improvements),
         efficacy=pd.Series(course.efficacy(responses), course.index, name="efficacy"),
         utility=float(course.utility(responses)),
+        units=course.units,
         notes=course.notes,
     )
