@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
+from matplotlib.colors import PowerNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -116,9 +116,10 @@ def utility_recovery(result: Recovery, *, ax: Axes | None = None) -> Axes:
     instance(result, Recovery, "result", _REMEDY)
     table = result.utilities.T
     ax = canvas.rows(ax, [text.measure_name(name) for name in table.index])
-    cells(ax, table.to_numpy(), AMOUNT, Normalize(0, 1))
+    # Most correlations are high, and the cube spreads those over more shades.
+    cells(ax, table.to_numpy().clip(0), AMOUNT, PowerNorm(3, 0, 1))
     write_cells(
-        ax, table.to_numpy(), lambda v: "–" if np.isnan(v) else text.signed(v), lambda v: v > 0.76
+        ax, table.to_numpy(), lambda v: "–" if np.isnan(v) else text.signed(v), lambda v: v > 0.9
     )
     canvas.name_ticks(ax.xaxis, [f"{n:,}" for n in table.columns])
     ax.set_xlabel(_PEOPLE)
