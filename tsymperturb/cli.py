@@ -225,6 +225,25 @@ def repeat(
     commands.repeat(settings, out, jobs)
 
 
+@_command
+def reproduce(
+    out: Out,
+    draws: Annotated[
+        int | None, _flag("--draws", "N", "People drawn to verify the formulas.")
+    ] = None,
+    datasets: Annotated[
+        int | None, _flag("--datasets", "N", "Simulated studies at each sample size.")
+    ] = None,
+    seed: Annotated[int | None, _flag("--seed", "S", "The seed of every random draw.")] = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Run the paper's simulation study, by default as published."""
+    from .report import commands
+
+    given = {"n_draws": draws, "n_datasets": datasets, "seed": seed}
+    commands.reproduce(out, jobs, {key: value for key, value in given.items() if value is not None})
+
+
 def _job(flags: dict[str, Any], **rest: Any) -> "Job":
     """The files, and the reader's flags as the options of `read_panel`."""
     from dataclasses import fields

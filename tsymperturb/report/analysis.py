@@ -143,8 +143,8 @@ def analyze(
     >>> import tsymperturb as tsp
     >>> panel = tsp.datasets.clinic_system().sample(500, rng=1)
     >>> result = tsp.analyze(panel, n_resamples=200)
-    >>> result.signal.signal, result.table.index[0]
-    (True, 'Insomnia')
+    >>> result.signal.signal, result.bootstrap.n_resamples, result.skipped
+    (True, 200, {})
     >>> result.write("results")  # doctest: +SKIP
     """
     n_resamples = integer(n_resamples, "n_resamples (--bootstrap)", 0)
@@ -191,7 +191,7 @@ def analyze(
         for label, *pair in steps:
             test = partial(check_signal, panel, waves=pair, **estimator, **work)
             same = model.estimation and tuple(pair) == model.estimation.waves
-            if found := signal if same else side(f"signal from {label}", test):
+            if found := signal if same else side(f"the signal test for {label}", test):
                 signals[label] = found
 
     return Analysis(

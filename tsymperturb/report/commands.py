@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError
+from ..core.errors import CAUTION, InputError
 from ..data.export import write_csv
 from ..data.inspection import inspect_file
 from ..data.read import read_panel
@@ -50,6 +50,17 @@ def demo(out: Path, analysis: dict[str, Any], n_jobs: int) -> None:
             result = _carry_out(job, draft, out, n_jobs, warned)
         _conclude(result, job, out, warned)
     say(f"Data: {out / DEMO_DATA}, with the symptom sheet {out / DEMO_SHEET}", wrap=False)
+
+
+def reproduce(out: Path, n_jobs: int, options: dict[str, Any]) -> None:
+    """Run the paper's simulation study again."""
+    from .reproduce import reproduce
+
+    with terminal.plain_warnings():
+        page = reproduce(out, n_jobs=n_jobs, progress=sys.stderr.isatty(), **options)
+    say("The paper's simulation study was run again, on our own system built to its design.")
+    say(CAUTION)
+    say(f"Report: {page}", wrap=False)
 
 
 def inspect(job: Job, out: Path) -> None:

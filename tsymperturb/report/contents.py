@@ -51,6 +51,7 @@ def write_contents(
         verdict=findings.verdict(result),
         answer=findings.answer(result),
         facts={k: said(v) for k, v in (findings.checks(result) | findings.basis(result)).items()},
+        harmed=findings.harmed_by_leader(result),
         alerts=[said(alert) for alert in alerts],
         general_notes=[said(note) for note in general],
         notes_of=notes_of,

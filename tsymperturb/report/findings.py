@@ -15,6 +15,7 @@ from .analysis import NO_RESAMPLING, Analysis
 FIRM = 0.8
 """The share of resamples that a target must lead for its first place to be called firm."""
 LEAST_CS = 0.25
+ENOUGH_RESAMPLES = 200
 
 PARTS = {
     "signal": "the signal test",
@@ -62,6 +63,8 @@ def verdict(result: Analysis) -> Verdict:
         level, headline = "unsure", "There is cross-lagged signal, but the ranking is unstable."
     elif len(_leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
         level, headline = "unsure", "There is cross-lagged signal, but first place is uncertain."
+    elif result.bootstrap and result.bootstrap.n_resamples < ENOUGH_RESAMPLES:
+        level, headline = "unsure", "There is cross-lagged signal, but resamples were too few."
     else:
         level = "good"
         headline = "There is cross-lagged signal, and first place holds in most resamples."
@@ -82,9 +85,11 @@ def answer(result: Analysis) -> str:
 
 def checks(result: Analysis) -> dict[str, str]:
     """A sentence on each check of the ranking, and on those that were not made."""
-    found, top, alone = {}, result.table.iloc[0], len(result.table) == 1
-    name = names(result.model)[result.table.index[0]]
-    if (resampled := result.bootstrap) and not alone:
+    found, top, first = {}, result.table.iloc[0], _leaders(result)
+    name = first[0] if len(first) == 1 else f"Counting ties, {first[0]}"
+    # With one candidate, or nothing but ties, there is no first place to check.
+    contest = len(first) < len(result.table)
+    if (resampled := result.bootstrap) and contest:
         found["Resampling"] = (
             f"{name} came first in {percent(top['p_top1'])} of {resampled.n_resamples:,} "
             f"resamples (95% rank interval {top['rank_low']:.0f} to {top['rank_high']:.0f})."
@@ -99,13 +104,23 @@ def checks(result: Analysis) -> dict[str, str]:
             else "above the preferred 0.5"
         )
         found["Stability"] = f"The CS coefficient of tVPPS is {cs:.2f}, {reading}."
-    if result.sensitivity and not alone:
-        found["Other choices"] = result.sensitivity.notes[0]
-    if result.weight_sensitivity and not alone:
+    if result.sensitivity and contest:
+        ranks, changes = result.sensitivity.ranks.iloc[0], result.sensitivity.table["choice"]
+        moved = changes[ranks[changes.index] > 1]
+        found["Other choices"] = (
+            f"{name} stayed first under {len(changes) - len(moved)} of {len(changes)} changes of "
+            "one setting."
+        )
+        if len(moved):
+            settings = listing(moved.str.replace("_", " ").unique())
+            found["Other choices"] += f" It lost first place when these changed: {settings}."
+    if result.weight_sensitivity and contest:
         share = percent(result.weight_sensitivity.table["p_top1"].iloc[0])
         found["Other weights"] = f"{name} came first under {share} of random utility weights."
     if result.waves:
-        found["Other waves"] = result.waves.notes[0]
+        firsts = result.waves.transitions["top_target"].items()
+        each = (f"{label}, {names(result.model).get(best, best)}" for label, best in firsts)
+        found["Other waves"] = f"First place by transition: {'; '.join(each)}."
         if silent := [label for label, test in result.wave_signals.items() if not test.signal]:
             found["Other waves"] += f" No signal was found for {listing(silent)}."
     if result.skipped:
@@ -129,14 +144,24 @@ def basis(result: Analysis) -> dict[str, str]:
 def notes(result: Analysis) -> list[str]:
     """What reading, fitting and scoring assumed or noticed, and what befell any resamples."""
     drawn = [note for note in getattr(result.bootstrap, "notes", ()) if "resamples" in note]
-    parts = (result.panel, result.model, result.attrition, result.scores)
-    return list(dict.fromkeys([*(note for part in parts for note in part.notes), *drawn]))
+    # The fit has already said how many were lost; only how they differed is news.
+    complete = estimation(result).missing == "complete"
+    lost = [note for note in result.attrition.notes if complete and "differed" in note]
+    found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
+    return list(dict.fromkeys(found))
 
 
 def worsening(result: Analysis) -> pd.DataFrame:
     """The knockouts and outcomes with a predicted worsening, largest first."""
     responses = result.scores.responses.T.stack(future_stack=True).rename("response")
     return responses[responses < -1e-12].sort_values(kind="stable").reset_index()
+
+
+def harmed_by_leader(result: Analysis) -> str:
+    """The symptoms that the first target's knockout is predicted to worsen, if any."""
+    cases = worsening(result)
+    own = cases[cases["target"] == result.table.index[0]]
+    return listing(own["outcome"].map(names(result.model)))
 
 
 def names(model: Described) -> dict[str, str]:
@@ -175,7 +200,7 @@ def _skipped(result: Analysis) -> list[str]:
     off = [PARTS[part] for part in PARTS if result.skipped.get(part) == NO_RESAMPLING]
     lines = [f"Without resampling, these were left out: {listing(off)}."] if off else []
     return lines + [
-        f"Left out: {PARTS.get(part, part)}. {reason}"
+        f"Could not run {PARTS.get(part, part)}. {reason}"
         for part, reason in result.skipped.items()
         if reason != NO_RESAMPLING
     ]

@@ -1,12 +1,12 @@
 """The methods paragraph, filled in with an analysis's own settings."""
 
-from ..core.errors import listing
+from collections.abc import Iterable
+
 from ..scoring.plan import Plan
 from .analysis import Analysis
 from .findings import estimation
 from .page import installed
 
-_ALL = 10**6
 _PENALTIES = {
     "scaled": "by the lasso, with autoregressive paths unpenalised and each outcome's cross-lagged "
     "penalty proportional to its residual SD over the square root of the sample size",
@@ -23,6 +23,12 @@ def methods(result: Analysis) -> str:
         "The results are model-implied hypotheses, not treatment effects."
     )
     return " ".join([*_fitting(result), *_scoring(result), *_checking(result), closing])
+
+
+def _series(items: Iterable[str]) -> str:
+    """A whole list, as prose."""
+    *most, last = items
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def _fitting(result: Analysis) -> list[str]:
@@ -47,8 +53,12 @@ def _fitting(result: Analysis) -> list[str]:
         "Each wave was standardised, and each later symptom was regressed on all earlier "
         f"symptoms {how}.",
     ]
+    reversals = (note for note in result.panel.notes if note.startswith("Reversed "))
+    lines[1:1] = [
+        f"We r{note[1:-1].removesuffix('; give the scale if it is wider')}." for note in reversals
+    ]
     if len(covariates := result.panel.covariates.columns):
-        lines.append(f"We adjusted for {listing(covariates, _ALL)}, without a penalty.")
+        lines.append(f"We adjusted for {_series(covariates)}, without a penalty.")
     return lines
 
 
@@ -59,9 +69,9 @@ def _scoring(result: Analysis) -> list[str]:
     if anchors.nunique() > 1:
         anchor = f"from {anchors.min():g} to {anchors.max():g}, depending on the symptom"
     used = weights[weights > 0].rename(lambda name: name.replace("_", " "))
-    utilities = f"the equally weighted mean of {listing(used.index)}"
+    utilities = f"the equally weighted mean of {_series(used.index)}"
     if used.nunique() > 1:
-        utilities = f"the weighted mean of {listing(f'{n} ({w:g})' for n, w in used.items())}"
+        utilities = f"the weighted mean of {_series(f'{n} ({w:g})' for n, w in used.items())}"
     whom = "the one candidate" if count == 1 else f"each of {count} candidates in turn"
     return [
         f"Following tSymPerturb (Zhu et al., 2026), we moved {whom} to its anchor ({anchor}) at "
@@ -105,7 +115,7 @@ def _checking(result: Analysis) -> list[str]:
         )
     if result.sensitivity:
         changed = result.sensitivity.table["choice"].str.replace("_", " ").unique()
-        lines.append(f"We varied these choices one at a time: {listing(changed)}.")
+        lines.append(f"We varied these choices one at a time: {_series(changed)}.")
     if result.weight_sensitivity:
         draws = len(result.weight_sensitivity.ranks)
         lines.append(f"We also ranked the targets under {draws:,} random sets of utility weights.")

@@ -85,6 +85,6 @@ def _grid(frame: pd.DataFrame, digits: int | Mapping[str, int]) -> dict[str, Any
     for name, column in frame.items():
         places = digits if isinstance(digits, int) else digits.get(str(name), 3)
         columns.append([cell(value, places) for value in column])
-        figures = (not text.strip("0123456789.,%–−+<> ") for text in columns[-1])
+        figures = (not text.strip("0123456789.,%-–−+<> ") for text in columns[-1])
         right.append(all(figures))
     return {"head": list(frame.columns), "rows": list(zip(*columns, strict=True)), "right": right}

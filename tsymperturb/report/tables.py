@@ -16,7 +16,9 @@ HEADINGS = {
     "cross_lagged_paths": "Cross-lagged paths",
     "edge_correlation": "Path correlation",
     "edge_overlap": "Path overlap",
-    "n_lost": "Lost with a value",
+    # Soft hyphens let the widest table fit a page.
+    "communication": "Communi\xadcation",
+    "combination": "Combi\xadnation",
     "single_target": "Target alone",
     "single_partner": "Partner alone",
     "p_value": "Signal p",
@@ -46,6 +48,9 @@ FILES: dict[str, Callable[[Analysis], Any]] = {
     "tables/symptoms-used.csv": lambda r: r.model.sheet.assign(mean=r.model.source_mean),
     "tables/flow.csv": lambda r: r.attrition.flow.rename_axis("step").to_frame(),
     "tables/attrition.csv": lambda r: r.attrition.table,
+    "tables/covariates.csv": lambda r: (
+        None if r.model.covariate_effects.empty else r.model.covariate_effects
+    ),
     "tables/profile.csv": lambda r: r.scores.normalized,
     "tables/responses.csv": lambda r: (
         r.scores.responses.T.stack(future_stack=True).rename("response").to_frame()
@@ -69,9 +74,9 @@ FILES: dict[str, Callable[[Analysis], Any]] = {
 """Each file's table, or `None` where that part was not run."""
 
 
-def leading(result: Analysis, top: int | None = None) -> pd.DataFrame:
-    """The `top` targets, as the terminal and the head of the report show them."""
-    table = result.table.iloc[:top]
+def leading(result: Analysis, dash: str = "-") -> pd.DataFrame:
+    """The first five targets, as the terminal and the head of the report show them."""
+    table = result.table.head(5)
     shown = pd.DataFrame(
         {
             "Rank": table["rank"],
@@ -82,7 +87,7 @@ def leading(result: Analysis, top: int | None = None) -> pd.DataFrame:
     )
     if result.bootstrap:
         ends = zip(table["rank_low"], table["rank_high"], strict=True)
-        shown["95% ranks"] = [f"{low}-{high}" for low, high in ends]
+        shown["95% ranks"] = [f"{low}{dash}{high}" for low, high in ends]
         for k in (1, 3, 5):
             if k < len(result.table):
                 shown["First" if k == 1 else f"Top {k}"] = table[f"p_top{k}"].map(percent)
@@ -91,11 +96,13 @@ def leading(result: Analysis, top: int | None = None) -> pd.DataFrame:
 
 def for_page(result: Analysis) -> dict[str, pd.DataFrame]:
     """The report's tables, with labels for names and words for headings."""
+    lost = result.attrition.table.drop(columns="n_lost")
+    largest = lost.iloc[1:].sort_values("difference", key=abs, ascending=False, kind="stable")
     full = {
         "flow": FILES["tables/flow.csv"](result),
-        "attrition": result.attrition.table.drop(columns="n_lost"),
-        "symptoms": FILES["tables/symptoms-used.csv"](result),
-        "utilities": result.scores.table,
+        "attrition": pd.concat([lost.iloc[:1], largest.head(5)]),
+        "symptoms": FILES["tables/symptoms-used.csv"](result).rename_axis("name"),
+        "utilities": result.scores.table.drop(columns="rank"),
         "worsening": worsening(result),
     }
     if result.pairs:
@@ -106,13 +113,10 @@ def for_page(result: Analysis) -> dict[str, pd.DataFrame]:
         full["centrality"] = result.centrality.table.rename(index=_heading).assign(
             first=first.mask(tied, "a tie").iloc[1:].to_numpy()
         )
-    if result.sensitivity:
-        changes = result.sensitivity.table.drop(columns=["choice", "value"])
-        full["sensitivity"] = changes.rename(index=lambda text: text.replace("_", " "))
     if result.waves:
         full |= {"transitions": transitions(result), "agreement": result.waves.table}
     shown = {key: _readable(table, names(result.model)) for key, table in full.items()}
-    return shown | {"leading": leading(result)}
+    return shown | {"leading": leading(result, dash="–")}
 
 
 def _readable(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:

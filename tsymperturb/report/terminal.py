@@ -15,8 +15,6 @@ from ..core.errors import CAUTION
 from . import findings, tables
 from .analysis import Analysis
 
-SHOWN = 5
-
 
 def say(text: str = "", *, indent: str = "", error: bool = False, wrap: bool = True) -> None:
     """Print a paragraph, with a hanging indent after `indent`."""
@@ -24,9 +22,10 @@ def say(text: str = "", *, indent: str = "", error: bool = False, wrap: bool = T
     text = _printable(text, getattr(stream, "encoding", None) or "utf-8")
     lines = [indent + text]
     if wrap and text:
+        columns = shutil.get_terminal_size().columns if stream.isatty() else 80
         lines = textwrap.wrap(
             text,
-            max(50, min(shutil.get_terminal_size().columns, 100)),
+            max(50, min(columns, 100)),
             initial_indent=indent,
             subsequent_indent=" " * len(indent),
             break_long_words=False,
@@ -58,7 +57,7 @@ def show_analysis(result: Analysis, warned: Sequence[str]) -> None:
     say(verdict.detail)
     say()
     say(findings.answer(result))
-    show_table(tables.leading(result, SHOWN))
+    show_table(tables.leading(result))
     say()
     show_facts(findings.basis(result) | findings.checks(result))
     show_notes(note for note in findings.notes(result) if note not in warned)
