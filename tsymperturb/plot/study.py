@@ -119,7 +119,7 @@ def utility_recovery(result: Recovery, *, ax: Axes | None = None) -> Axes:
     # Most correlations are high, and the cube spreads those over more shades.
     cells(ax, table.to_numpy().clip(0), AMOUNT, PowerNorm(3, 0, 1))
     write_cells(
-        ax, table.to_numpy(), lambda v: "–" if np.isnan(v) else text.signed(v), lambda v: v > 0.9
+        ax, table.to_numpy(), lambda v: "–" if np.isnan(v) else text.signed(v), lambda v: v >= 0.915
     )
     canvas.name_ticks(ax.xaxis, [f"{n:,}" for n in table.columns])
     ax.set_xlabel(_PEOPLE)
@@ -188,12 +188,12 @@ def stress_test(result: StressTest, measure: str = "spearman", *, ax: Axes | Non
     names = [", ".join(parts[v].format(row[v]) for v in varied) for _, row in labels.iterrows()]
     ax, y = canvas.rows(ax, [text.shown(name, 48) for name in names], 1.4), np.arange(len(table))
     perfect, limit = (1, table["limit_spearman"]) if by_rank else (0, table["lasting"])
+    ax.use_sticky_edges = False
     ax.barh(y, limit - perfect, 0.55, perfect, linewidth=0.8, **canvas.HATCHED)
     ax.hlines(y, table[measure], limit, tint(IMPROVEMENT, 0.4), linewidth=2.5)
     ax.scatter(limit, y, 52, "white", edgecolor=INK, linewidth=1, zorder=3, gid="limit")
     ax.scatter(table[measure], y, 26, IMPROVEMENT, zorder=4, gid="study")
     ax.axvline(perfect, color=NEUTRAL, linewidth=0.8)
-    ax.use_sticky_edges = False
     ax.set_xlabel(_SPEARMAN if by_rank else _ERROR)
     size = "Median study" if "n" in varied else f"Median study of {table['n'].iloc[0]:,}"
     handles = [

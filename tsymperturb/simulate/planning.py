@@ -75,8 +75,8 @@ def sample_size(
 ) -> SampleSize:
     """Find by simulation how many people a study needs to recover a model's ranking.
 
-    The answer is interpolated between the sizes tried and rounded up to ten. It is a best case:
-    the simulated scores are continuous, complete and free of measurement error.
+    The answer is interpolated between the sizes tried and rounded up to ten. For the given
+    model it is a best case: the scores are continuous, complete and free of measurement error.
 
     Parameters
     ----------
@@ -158,8 +158,9 @@ def _notes(
         notes.append("The smallest size tried was enough, so fewer people may do.")
     if model.estimation is not None:
         notes.append(
-            f"This takes a fit to {model.estimation.n_used} people as the truth. That tends to be "
-            "optimistic, because the pilot's noise sets its targets further apart than they are."
+            f"This takes a fit to {model.estimation.n_used} people as the truth. That is "
+            "optimistic where the pilot's noise passes for real differences between targets, and "
+            "pessimistic where its penalty hid real ones. Try other plausible systems too."
         )
     notes.append(
         "The sizes count people with complete answers at both waves, measured without error. "
