@@ -160,7 +160,7 @@ def _notes(
         notes.append(
             f"This takes a fit to {model.estimation.n_used} people as the truth. That is "
             "optimistic where the pilot's noise passes for real differences between targets, and "
-            "pessimistic where its penalty hid real ones. Try other plausible systems too."
+            "pessimistic where noise or the penalty hid real ones. Try other systems too."
         )
     notes.append(
         "The sizes count people with complete answers at both waves, measured without error. "
