@@ -68,7 +68,7 @@ class Described:
 
     @property
     def sheet(self) -> pd.DataFrame:
-        """A row for each symptom: `label`, `module`, `anchor`, `weight` and `candidate`."""
+        """Each symptom's `label`, `module`, `anchor`, `weight` and `candidate`, as a table."""
         return pd.DataFrame(self._sheet, index=self._index.copy())
 
     @property

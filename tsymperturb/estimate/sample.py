@@ -24,7 +24,7 @@ class Sample(NamedTuple):
 
     @property
     def n_pairs(self) -> Array:
-        """How many people inform the paths: those used who answered at both waves."""
+        """How many of the people used answered at both waves, and so inform the paths."""
         if self.missing == "complete":
             return self.complete.sum(axis=-1)
         seen = ~np.isnan(self.rows)

@@ -204,7 +204,7 @@ class CLPN(Described, Result):
 
     @property
     def distance(self) -> pd.Series:
-        """The modifiable distance: each source mean minus its anchor."""
+        """The modifiable distance, which is each source mean minus its anchor."""
         return self._series(self._distance, "distance")
 
     @property
@@ -228,7 +228,7 @@ class CLPN(Described, Result):
 
     @property
     def estimation(self) -> Estimation | None:
-        """How the model was fitted: waves, people used and penalty. `None` if it was not."""
+        """The waves, people and penalty of the fit; `None` if the model was not fitted."""
         return self._estimation
 
     def predict(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:

@@ -80,7 +80,7 @@ class Bootstrap(Result):
 
     @property
     def rank_distribution(self) -> pd.DataFrame:
-        """Target by rank: the share of resamples that gave each rank."""
+        """The share of resamples that gave each target (rows) each rank (columns)."""
         ranks = pd.RangeIndex(1, len(self.table) + 1, name="rank")
         counts = [np.bincount(drawn - 1, minlength=len(ranks)) for drawn in self.ranks.to_numpy().T]
         return pd.DataFrame(np.array(counts) / self.n_resamples, self.table.index, ranks)
