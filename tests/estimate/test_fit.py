@@ -220,3 +220,18 @@ def test_too_few_people_and_the_wrong_kind_of_data_are_refused(study, as_panel):
     for function in (tsp.fit, tsp.fit_waves, tsp.attrition):
         with pytest.raises(tsp.InputError, match="read_panel"):
             function(pd.DataFrame())
+
+
+def test_a_regressor_that_cuts_folds_in_order_gets_mixed_rows():
+    gaps = []
+
+    class Halves(LinearRegression):
+        def fit(self, X, y):
+            gaps.append(y[:200].mean() - y[200:].mean())
+            return super().fit(X, y)
+
+    panel = tsp.datasets.clinic_system().sample(400, rng=1)
+    model = tsp.fit(panel, penalty=Halves())
+    # Random halves differ with a standard error of 0.1 SD; halves by severity, by over 1 SD.
+    assert len(gaps) == 3 and np.abs(gaps).max() < 0.35
+    np.testing.assert_allclose(model.B, tsp.fit(panel, penalty=0).B, atol=1e-10)

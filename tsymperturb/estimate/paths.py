@@ -95,8 +95,10 @@ def _by_regressor(
     batch, members = sample.members()
     p, B = sample.p, np.zeros(problem.cross.shape)
     for i, member in zip(np.ndindex(batch), members, strict=True):
-        weights = member.complete
-        rows, weights = member.rows[weights > 0], weights[weights > 0]
+        # Rows come sorted by severity, and a regressor such as LassoCV cuts its folds in order.
+        # One fixed shuffle mixes them without making the fit depend on a seed.
+        people = np.random.default_rng(0).permutation(np.flatnonzero(member.complete))
+        rows, weights = member.rows[people], member.complete[people]
         rows = (rows - np.average(rows, axis=0, weights=weights)) / sd[i]
         rows -= rows[:, p:-p] @ problem.on_covariates[i].T
         sources = np.flatnonzero(diagonal(problem.gram[i]) > NO_VARIANCE)
