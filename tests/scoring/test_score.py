@@ -139,3 +139,16 @@ def test_the_comparison_with_centrality_matches_pandas():
     assert_allclose(result.table["spearman"], values.corr("spearman")["tvpps"].iloc[1:])
     shared = set(values["tvpps"].nlargest(5).index) & set(values["burden"].nlargest(5).index)
     assert result.table.loc["burden", "top_overlap"] == len(shared) / 5
+
+
+@pytest.mark.parametrize("penalty", ["scaled", 0.03])
+def test_the_solver_tolerance_does_not_rank_equal_paths(penalty):
+    before = tsp.datasets.random_system(8, rng=2).sample(150, rng=1).values[:, 0]
+    panel = tsp.Panel(np.stack([before, before], axis=1), symptoms=range(8), anchors=0)
+    scores = tsp.score(tsp.fit(panel, penalty=penalty))
+    assert (scores.normalized["communication"] == 50).all()
+
+
+def test_targets_that_do_not_persist_share_one_spillover_fraction():
+    model = tsp.CLPN([[0, 0.002], [0.5, 0]], 1, np.eye(2), np.eye(2), anchors=0)
+    assert tsp.score(model).normalized["spillover_fraction"].to_list() == [50, 50]

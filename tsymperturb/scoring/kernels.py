@@ -17,6 +17,9 @@ from .plan import Design
 
 # A response that equals a threshold on paper must not miss it by a rounding error.
 _SLACK = 1e-12
+# Utilities this close, relative to their size, differ only by the lasso's tolerance or by the
+# guard in Eq. 51. Stretching such a gap from 0 to 100 would let noise decide the ranking.
+_SAME = 1e-7
 
 
 class Evaluation(NamedTuple):
@@ -100,7 +103,7 @@ def normalize(raw: Array) -> Array:
     A utility that is undefined for one candidate is NaN for all, so that all share one scale.
     """
     low, high = raw.min(axis=-2, keepdims=True), raw.max(axis=-2, keepdims=True)
-    constant = high - low <= 1e-13 + 1e-10 * np.maximum(np.abs(low), np.abs(high))
+    constant = high - low <= 1e-13 + _SAME * np.maximum(np.abs(low), np.abs(high))
     return np.where(constant, 50.0, 100 * ratio(raw - low, high - low))
 
 
