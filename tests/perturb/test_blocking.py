@@ -76,3 +76,8 @@ def test_a_network_without_paths_has_nothing_to_rank(six):
 def test_bad_settings_are_named(six, options, message):
     with pytest.raises(tsp.InputError, match=message):
         tsp.block_source(six, "pain", **options)
+
+
+def test_a_network_without_paths_has_no_capacity_to_lose():
+    model = tsp.CLPN(np.zeros((2, 2)), 1, np.eye(2), np.eye(2), anchors=0)
+    assert "no route capacity to lose" in repr(tsp.block_source(model, "X1"))

@@ -102,3 +102,8 @@ def test_a_hundred_candidates_are_ordered_exactly():
 def test_bad_input_is_named(six, call, message):
     with pytest.raises(tsp.InputError, match=message):
         call(six)
+
+
+def test_a_prohibitive_cost_does_not_loosen_the_budget():
+    best = tsp.best_set(tsp.datasets.clinic_system(), 3, costs=[1e15, 1, 1], budget=1)
+    assert (best.targets, best.cost) == (("Insomnia",), 1)

@@ -19,10 +19,16 @@ PerSymptom: TypeAlias = ArrayLike | Mapping[str, Any] | pd.Series
 Seed: TypeAlias = int | np.integer | np.random.SeedSequence | np.random.Generator | None
 
 
+def unwrapped(value: Any) -> Any:
+    """The one value in an array without axes, which NumPy often returns in place of a scalar."""
+    return value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
+
+
 def number(
     value: Any, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False
 ) -> float:
     """A finite number from `low` (excluded if `above`) to `high`."""
+    value = unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number; got {value!r}.")
     result = float(value)
@@ -44,7 +50,32 @@ def choice(value: Any, name: str, options: Sequence[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {listing(map(repr, options), 12)}; got {value!r}.")
-    return value
+    return str(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    """True or False. Text is refused, because Python takes "no" for true."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise InputError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def require_order(value: Any, name: str) -> None:
+    """Refuse a set where the order of the entries carries meaning."""
+    if isinstance(value, set | frozenset):
+        raise InputError(f"{name} is a set, which has no order. Give a list.")
+
+
+def require_flat(value: Any, name: str) -> None:
+    """Refuse a table in place of a list: looping over a DataFrame gives its column names."""
+    if getattr(value, "ndim", 1) > 1:
+        raise InputError(f"{name} is a table of shape {value.shape}. Give one row or column of it.")
+
+
+def require_names(value: Any, name: str) -> None:
+    """Refuse a mapping in place of names, since its values would be ignored."""
+    if isinstance(value, Mapping):
+        raise InputError(f"{name} takes names, not a value for each name. Give a list of names.")
 
 
 def instance(value: Any, kind: type, name: str, remedy: str) -> None:
@@ -55,7 +86,7 @@ def instance(value: Any, kind: type, name: str, remedy: str) -> None:
 
 def bounds(value: Any, name: str = "scale") -> tuple[float, float]:
     """The lowest and the highest possible score."""
-    if np.shape(value) != (2,):
+    if np.array(value, dtype=object).shape != (2,):
         raise InputError(f"{name} must be (lowest, highest), such as (0, 3); got {value!r}.")
     low, high = (number(end, f"Each end of {name}") for end in value)
     if low >= high:
@@ -76,17 +107,20 @@ def finite_array(value: Any, name: str) -> Array:
 
 
 def distinct_names(names: Names, what: str) -> list[str]:
-    """One name, or several that differ, as a list of text."""
+    """One name, or several that differ, as a list of text. A set's are sorted."""
+    require_flat(names := unwrapped(names), what)
     if isinstance(names, str) or not isinstance(names, Iterable):
         return [str(names)]
     result = [str(name) for name in names]
     if repeated := [name for name, count in Counter(result).items() if count > 1]:
         raise InputError(f"{what} names {listing(repeated)} more than once. Give each name once.")
-    return result
+    return sorted(result) if isinstance(names, set | frozenset) else result
 
 
 def positions(names: Names, known: Sequence[str], what: str, noun: str = "symptom") -> list[int]:
     """Where each name stands among the known ones."""
+    if noun == "symptom":
+        require_names(names, what)
     place = {name: i for i, name in enumerate(known)}
     wanted = distinct_names(names, what)
     for name in wanted:
@@ -107,6 +141,8 @@ def aligned(
 
     A mapping may leave names out only where there is a `default`: one value, or a list in order.
     """
+    require_order(value := unwrapped(value), what)
+    require_flat(value, what)
     if isinstance(value, pd.Series) and is_unlabelled(value.index, names):
         value = value.to_list()
     if isinstance(value, Mapping | pd.Series):
@@ -120,8 +156,8 @@ def aligned(
             )
         fallback = aligned(default, names, what)
         return [given.get(i, fallback[i]) for i in range(len(names))]
-    if isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
-        return [value.item() if isinstance(value, np.ndarray) else value] * len(names)
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [value] * len(names)
     entries = list(value)
     if len(entries) != len(names):
         raise InputError(
@@ -166,5 +202,6 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise InputError(
-            f"rng (the seed) must be a whole number of 0 or more, or a NumPy Generator; got {rng!r}."
+            "rng (the seed) must be a whole number of 0 or more, or a NumPy Generator; "
+            f"got {rng!r}."
         ) from None

@@ -19,7 +19,7 @@ def save(path: FilePath, kind: str, content: Mapping[str, Any]) -> None:
     """Write a file whole or not at all, so that a failure never harms an earlier one."""
     stamped = {"format": f"tsymperturb-{kind}", "version": VERSION, **content}
     text = json.dumps(stamped, indent=1, ensure_ascii=False, default=_plain)
-    target = Path(path)
+    target = _path(path)
     draft = target.parent / f".{target.name}.{os.getpid()}.part"
     try:
         draft.write_text(text + "\n", encoding="utf-8")
@@ -41,7 +41,7 @@ def load(
         return dict(pairs)
 
     try:
-        size = Path(path).stat().st_size
+        size = _path(path).stat().st_size
         refuse_above(size, MAX_FILE_BYTES, f"Bytes in {path}", f"Is it a saved {kind}?")
         content = json.loads(Path(path).read_bytes(), object_pairs_hook=without_repeats)
     except OSError as error:
@@ -60,6 +60,12 @@ def load(
     if absent := [key for key in required if key not in content]:
         raise InputError(f"{path} lacks {listing(absent)}. Save the {kind} again.")
     return content
+
+
+def _path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file; got {type(path).__name__}.")
+    return Path(path)
 
 
 def _plain(value: Any) -> Any:

@@ -40,11 +40,11 @@ class Estimator:
 
 def checked_estimator(penalty: Penalty = "scaled", missing: str = "complete") -> Estimator:
     """The settings that a user passed, or an `InputError` that says what is allowed."""
-    choice(missing, "missing", ("complete", "em"))
+    missing = choice(missing, "missing", ("complete", "em"))
     if isinstance(penalty, numbers.Real):
         return Estimator(number(penalty, "penalty", 0), missing)
     if isinstance(penalty, str) and penalty in RULES:
-        return Estimator(penalty, missing)
+        return Estimator(str(penalty), missing)
     if isinstance(penalty, type) or not all(hasattr(penalty, m) for m in ("fit", "get_params")):
         raise InputError(
             "penalty must be 'scaled', 'cv', 'cv-1se', a number such as 0.03, or a scikit-learn "

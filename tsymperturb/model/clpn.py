@@ -12,6 +12,8 @@ from ..core.arguments import (
     Names,
     PerSymptom,
     Seed,
+    aligned,
+    flag,
     generator,
     instance,
     integer,
@@ -119,12 +121,13 @@ class CLPN(Described, Result):
         self._distance = self._mean - self._anchors
         self._covariates = covariates
         self._estimation = estimation
-        self._standardized = bool(standardized) or estimation is not None
+        self._standardized = flag(standardized, "standardized") or estimation is not None
         self.notes = tuple(notes)
 
         # Covariates are further predictors, which no intervention touches.
         self._effects, self._predictor_cov = self._B, self._source_cov
         if covariates is not None:
+            instance(covariates, Covariates, "covariates", "Name them in read_panel, and use fit.")
             cross = covariates.cross_cov
             self._effects = np.hstack([self._B, covariates.effects])
             self._predictor_cov = np.block([[self._source_cov, cross], [cross.T, covariates.cov]])
@@ -263,14 +266,19 @@ class CLPN(Described, Result):
     def replace(self, **changes: Any) -> "CLPN":
         """A copy with some constructor arguments changed, such as ``anchors=1``.
 
-        The intercept is kept unless you pass ``intercept=None``. Anchors given by name change
-        only those symptoms.
+        The intercept is kept unless you pass ``intercept=None``. Values given by name change
+        only those symptoms. The symptoms' own names cannot be changed; their `labels` can.
         """
         arguments = self._arguments()
         positions(list(changes), list(arguments), "replace", "argument")
-        if changes.get("anchors") is not None:
-            kept = list(self._anchors)
-            changes["anchors"] = numbers_for(changes["anchors"], self.symptoms, "anchors", kept)
+        if "symptoms" in changes:
+            raise InputError(
+                "replace cannot rename or reorder the symptoms. Give labels to change the names "
+                "in figures, or make a new CLPN."
+            )
+        for name in ("anchors", "weights", "labels", "modules", "source_mean", "intercept"):
+            if changes.get(name) is not None:
+                changes[name] = aligned(changes[name], self.symptoms, name, list(arguments[name]))
         return CLPN(**(arguments | changes))
 
     @classmethod

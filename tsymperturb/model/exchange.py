@@ -21,7 +21,7 @@ _OPTIONAL = (
 
 def oriented(matrix: Any, names: Sequence[str], rows: str | None) -> Array:
     """The matrix as outcome by source."""
-    if rows not in ("source", "outcome"):
+    if not isinstance(rows, str) or rows not in ("source", "outcome"):
         raise InputError(
             f"Say which way the matrix runs; got rows={rows!r}. Use rows='source' if each row "
             "holds the paths that leave a symptom (R scripts, qgraph, networkx), or "

@@ -14,6 +14,7 @@ from ..core.arguments import (
     is_unlabelled,
     numbers_for,
     positions,
+    require_order,
 )
 from ..core.errors import InputError, listing
 from . import moments
@@ -25,9 +26,11 @@ def symptom_names(B: Any, symptoms: Names | None) -> list[str]:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(f"B must be square, a row and a column for each symptom; got {shape}.")
     if symptoms is not None:
+        require_order(symptoms, "symptoms")
         return distinct_names(symptoms, "symptoms")
-    if isinstance(B, pd.DataFrame) and not is_unlabelled(B.columns):
-        return distinct_names(B.columns, "B")
+    for axis in (B.columns, B.index) if isinstance(B, pd.DataFrame) else ():
+        if not is_unlabelled(axis):
+            return distinct_names(axis, "B")
     return [f"X{i + 1}" for i in range(shape[0])]
 
 
@@ -77,6 +80,11 @@ def covariance(value: Any, names: Sequence[str], what: str) -> Array:
 
 def people(rows: Any, names: Sequence[str]) -> Array:
     """One person's scores, or a table with a row for each person, in the order of `names`."""
+    if isinstance(rows, pd.Series) and set(names) < set(map(str, rows.index)):
+        # Like a table, one of its rows may hold an id or an age beside the symptoms.
+        rows = rows.rename(str)[list(names)]
+    if isinstance(rows, list | tuple):
+        rows = finite_array(rows, "rows")
     if np.ndim(rows) < 2:
         return numbers_for(rows, names, "rows")
     if isinstance(rows, pd.DataFrame) and not is_unlabelled(rows.columns, names):

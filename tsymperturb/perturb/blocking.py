@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Array, PerSymptom, choice, integer, number, numbers_for, positions
+from ..core.arguments import (
+    Array,
+    PerSymptom,
+    choice,
+    flag,
+    integer,
+    number,
+    numbers_for,
+    positions,
+)
 from ..core.errors import InputError
 from ..core.limits import MAX_STEPS
 from ..core.ranks import ranks
@@ -42,6 +51,8 @@ class Block(Result):
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"{self.description}: route capacity falls by {self.capacity_loss:.1%}"
+        if np.isnan(self.capacity_loss):
+            heading = f"{self.description}: the network has no route capacity to lose"
         return heading, pd.concat([self.response, self.standardized], axis=1)
 
 
@@ -144,7 +155,7 @@ def block_source(
     i = _position(model, source, "source")
     blocked = np.zeros_like(model._B)
     blocked[:, i] = 1
-    blocked[i, i] = not cross_only
+    blocked[i, i] = not flag(cross_only, "cross_only")
     paths = f"the {'cross-lagged ' if cross_only else ''}paths from {model.symptoms[i]}"
     return _block(model, blocked, paths, block, reference, horizon, gamma)
 
@@ -180,7 +191,7 @@ def rank_edges(
     block, state = number(block, "block", 0, 1), _state(model, reference)
     route = route_settings(horizon, gamma)
     edges = model.to_edges().drop(columns="standardized")
-    edges = edges[diagonal | (edges["source"] != edges["outcome"])]
+    edges = edges[flag(diagonal, "diagonal") | (edges["source"] != edges["outcome"])]
     sources, outcomes = (model._index.get_indexer(edges[end]) for end in ("source", "outcome"))
     responses, after = np.zeros((len(edges), len(state))), np.zeros(len(edges))
     for row, (i, j) in enumerate(zip(sources, outcomes, strict=True)):

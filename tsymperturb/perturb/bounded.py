@@ -1,8 +1,10 @@
 """The mean of a score that cannot leave its scale."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
@@ -18,6 +20,7 @@ def bounded_mean(mean: ArrayLike, sd: ArrayLike, bounds: Sequence[float]) -> flo
     ----------
     mean, sd
         Of the score before clipping; numbers or arrays. An SD of 0 gives the clipped mean.
+        If both have labels, `sd` is put in the order of `mean`.
     bounds
         The lowest and the highest possible score.
 
@@ -28,6 +31,8 @@ def bounded_mean(mean: ArrayLike, sd: ArrayLike, bounds: Sequence[float]) -> flo
     0.391
     """
     low, high = arguments.bounds(bounds, "bounds")
+    if isinstance(mean, pd.Series | pd.DataFrame) and isinstance(sd, type(mean)):
+        sd = _in_order_of(mean, sd)
     m, s = finite_array(mean, "mean"), finite_array(sd, "sd")
     if (s < 0).any():
         raise InputError(f"sd cannot be negative; got {s.min():g}.")
@@ -37,6 +42,15 @@ def bounded_mean(mean: ArrayLike, sd: ArrayLike, bounds: Sequence[float]) -> flo
         raise InputError(f"mean and sd need the same shape; got {m.shape} and {s.shape}.") from None
     result = clipped_mean(m, s, low, high)
     return result if result.ndim else float(result)
+
+
+def _in_order_of(mean: pd.Series | pd.DataFrame, sd: Any) -> Any:
+    for axis, (wanted, given) in enumerate(zip(mean.axes, sd.axes, strict=True)):
+        if not wanted.equals(given):
+            if set(wanted) != set(given) or not given.is_unique:
+                raise InputError("mean and sd have different labels. Give both the same ones.")
+            sd = sd.reindex(wanted, axis=axis)
+    return sd
 
 
 def clipped_mean(m: Array, s: Array, low: float, high: float) -> Array:

@@ -1,13 +1,13 @@
 """Dose curves: the gain from a knockdown at each dose."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.arguments import Array, Names, PerSymptom, finite_array, number
+from ..core.arguments import Array, Names, PerSymptom, finite_array, number, require_order
 from ..core.errors import InputError
 from ..core.results import Result
 from ..model.clpn import CLPN
@@ -64,7 +64,7 @@ def dose_curve(
     [0.0, 0.26, 0.521]
     """
     query = Query(model, outcome_weights, bounds)
-    chosen = candidate_positions(model, targets)
+    chosen = candidate_positions(model, targets, "targets")
     levels = dose_levels(np.arange(11) / 10 if doses is None else doses)
     alone = np.eye(len(model.symptoms))[chosen]
     gains = np.array([query.gain(query.response(dose * alone)) for dose in levels])
@@ -77,6 +77,8 @@ def dose_curve(
 
 def dose_levels(doses: ArrayLike) -> Array:
     """One or more doses from 0 to 1."""
+    require_order(doses, "doses")
+    doses = list(doses) if isinstance(doses, Iterator) else doses
     levels = np.array([number(d, "Each dose", 0, 1) for d in finite_array(doses, "doses").flat])
     if not levels.size:
         raise InputError("doses is empty. Give at least one dose from 0 to 1.")

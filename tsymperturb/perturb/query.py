@@ -1,7 +1,7 @@
 """A checked question to a model: who may be changed, what counts, and on which scale."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -18,34 +18,49 @@ from .bounded import clipped_mean
 Targets: TypeAlias = Names | Mapping[str, float] | pd.Series
 
 
-def dose_vector(model: CLPN, targets: Targets, dose: float = 1.0) -> Array:
-    """Every symptom's dose, from names that all get `dose` or from doses by name."""
-    doses = np.zeros(len(model.symptoms))
+def has_doses(model: CLPN, targets: Targets) -> bool:
+    """Whether targets come as doses by name. A Series may also be just a column of names."""
+    if not isinstance(targets, pd.Series):
+        return isinstance(targets, Mapping)
+    if pd.api.types.is_integer_dtype(targets):
+        return not arguments.is_unlabelled(targets.index, model.symptoms)
+    return not all(isinstance(entry, str) for entry in targets)
+
+
+def target_doses(model: CLPN, targets: Targets, dose: float = 1.0) -> tuple[list[int], Array]:
+    """Where the targets stand, and every symptom's dose: `dose` for names, or doses by name."""
     dose = number(dose, "dose", 0, 1)
-    if isinstance(targets, Mapping | pd.Series):
+    if has_doses(model, targets):
         if dose != 1:
             raise InputError("The targets already have doses. Give those or dose, not both.")
-        return numbers_for(dict(targets.items()), model.symptoms, "dose", 0.0, 0, 1)
-    doses[target_positions(model, targets)] = dose
-    return doses
+        given = cast(Mapping[str, float], targets)
+        chosen = target_positions(model, given.keys())
+        return chosen, numbers_for(dict(given.items()), model.symptoms, "dose", 0.0, 0, 1)
+    chosen, doses = target_positions(model, targets), np.zeros(len(model.symptoms))
+    doses[chosen] = dose
+    return chosen, doses
 
 
-def target_positions(model: Described, targets: Targets, what: str = "target") -> list[int]:
+def target_positions(model: Described, targets: Names, what: str = "target") -> list[int]:
     """Where the targets stand; there must be at least one."""
-    names = list(targets.keys()) if isinstance(targets, Mapping | pd.Series) else targets
-    if not (found := positions(names, model.symptoms, what)):
+    if not (found := positions(targets, model.symptoms, what)):
         raise InputError(f"{what} names no symptom. Name at least one.")
     return found
 
 
-def candidate_positions(model: Described, candidates: Names | None) -> list[int]:
+def candidate_positions(
+    model: Described, candidates: Names | None, what: str = "candidates"
+) -> list[int]:
     """Where the candidates stand; by default, those of the model or panel."""
-    names = model.candidates if candidates is None else candidates
-    return target_positions(model, arguments.distinct_names(names, "candidates"), "candidates")
+    return target_positions(model, model.candidates if candidates is None else candidates, what)
 
 
 def outcome_weights_for(model: Described, weights: PerSymptom | None) -> Array:
     """The outcome weights; by default, and for names left out, those of the model or panel."""
+    counted = [str(i) for i in range(len(model.symptoms))]
+    if isinstance(weights, Mapping) and list(weights) == counted:
+        # How a plan keeps a Series indexed 0, 1, ...: only the symptoms tell if those are names.
+        weights = pd.Series(list(weights.values()))
     return weights_for(weights, model.symptoms, "outcome_weights", model.weights.to_list())
 
 

@@ -1,19 +1,19 @@
 """Source-state interventions: knockout, knockdown and the general location-scale map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import PerSymptom, distinct_names, number, numbers_for
+from ..core.arguments import Names, PerSymptom, number, numbers_for, require_order
 from ..core.errors import InputError, listing
 from ..core.results import Result
 from ..model import moments
 from ..model.clpn import CLPN, require_model
 from . import kernels
 from .bounded import clipped_mean
-from .query import Query, Targets, dose_vector, target_positions
+from .query import Query, Targets, has_doses, target_doses, target_positions
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,7 +60,8 @@ class Perturbation(Result):
     def response_of(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
         """The predicted improvement, in own units, of one person or of a table of people."""
         model, bounds = self.model, self._query.bounds
-        before, after = model._rows(rows), np.asarray(self.apply(rows))
+        before = model._rows(rows)
+        after = np.asarray(self.apply(before))
         if bounds is None:
             return model._like(rows, kernels.response(model._B, before - after))
         sd = moments.sd(model._residual_cov)
@@ -108,13 +109,12 @@ def intervene(
     {'Pain': 0.275, 'Insomnia': 0.6, 'Fatigue': 0.3}
     """
     query = Query(model, outcome_weights, bounds)
-    if not hasattr(doses, "keys"):
-        doses = dict.fromkeys(model._index[target_positions(model, doses)], 1.0)
-    chosen = target_positions(model, doses)
+    chosen, dose = target_doses(model, doses)
     names = model._index[chosen]
-    dose = dose_vector(model, doses)
     kept = 1 - dose
     if spread is not None:
+        if isinstance(spread, Iterable) and not isinstance(spread, Mapping):
+            require_order(doses, "doses")
         linked = list(kept[chosen])
         kept[chosen] = numbers_for(spread, list(names), "spread", linked, low=0, noun="target")
     response = query.response(dose, kept)
@@ -135,7 +135,7 @@ def intervene(
 
 def knockout(
     model: CLPN,
-    target: Targets,
+    target: Names,
     *,
     bounds: Sequence[float] | None = None,
     outcome_weights: PerSymptom | None = None,
@@ -155,7 +155,7 @@ def knockout(
 
 def knockdown(
     model: CLPN,
-    target: Targets,
+    target: Names,
     dose: float,
     *,
     bounds: Sequence[float] | None = None,
@@ -172,8 +172,8 @@ def knockdown(
     {'Pain': 0.1, 'Insomnia': 0.5, 'Fatigue': 0.3}
     """
     require_model(model)
-    if isinstance(target, Mapping):
+    if has_doses(model, target):
         raise InputError("target takes names. For a dose for each target, use tsp.intervene.")
-    names = model._index[target_positions(model, distinct_names(target, "target"))]
+    names = model._index[target_positions(model, target)]
     doses = dict.fromkeys(names, number(dose, "dose", 0, 1))
     return intervene(model, doses, bounds=bounds, outcome_weights=outcome_weights)

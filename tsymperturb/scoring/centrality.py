@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..core.arguments import integer
+from ..core.arguments import flag, integer
 from ..core.ranks import ranks, spearman, top_overlap
 from ..core.results import Result
 from ..model.clpn import CLPN, require_model
@@ -72,13 +72,13 @@ def centrality(model: CLPN, *, diagonal: bool = True) -> Centrality:
     {'Pain': 1.1, 'Insomnia': 0.9, 'Fatigue': 0.8}
     """
     require_model(model)
-    B = model._system.estimated_B
+    B, diagonal = model._system.estimated_B, flag(diagonal, "diagonal")
     columns = {
         "out_strength": out_strength(B, diagonal),
         "out_expected_influence": out_expected_influence(B, diagonal),
         "burden": model._mean,
     }
-    return Centrality(pd.DataFrame(columns, index=model._index.copy()), bool(diagonal))
+    return Centrality(pd.DataFrame(columns, index=model._index.copy()), diagonal)
 
 
 def compare_centrality(

@@ -17,6 +17,10 @@ from ..core.arguments import (
     is_unlabelled,
     number,
     positions,
+    require_flat,
+    require_names,
+    require_order,
+    unwrapped,
     weights_for,
 )
 from ..data.described import Described
@@ -76,15 +80,20 @@ class Plan:
     def __post_init__(self) -> None:
         # Plain copies, so that a plan compares, saves and cannot be changed from outside.
         horizon, gamma = route_settings(self.horizon, self.gamma)
+        partners, utility_weights = self.partners, self.utility_weights
+        if isinstance(utility_weights, pd.Series) and is_unlabelled(utility_weights.index):
+            utility_weights = utility_weights.to_list()
+        if isinstance(partners, pd.Series) and not pd.api.types.is_integer_dtype(partners.index):
+            partners = dict(partners.items())
         checked = {
             "candidates": _names(self.candidates, "candidates"),
             "partners": (
-                {str(target): _names(names, "partners") for target, names in self.partners.items()}
-                if isinstance(self.partners, Mapping)
-                else _names(self.partners, "partners")
+                {str(target): _names(names, "partners") for target, names in partners.items()}
+                if isinstance(partners, Mapping)
+                else _names(partners, "partners")
             ),
             "outcome_weights": _weights(self.outcome_weights, "outcome_weights"),
-            "utility_weights": _weights(self.utility_weights, "utility_weights"),
+            "utility_weights": _weights(utility_weights, "utility_weights"),
             "horizon": horizon,
             "gamma": gamma,
             "block": number(self.block, "block", 0, 1),
@@ -157,14 +166,15 @@ def _utility_weights(plan: Plan) -> Array:
 
 
 def _names(names: Any, what: str) -> tuple[str, ...] | None:
+    require_names(names, what)
     return None if names is None else tuple(distinct_names(names, what))
 
 
 def _weights(weights: Any, what: str) -> Any:
     if weights is None:
         return None
-    if isinstance(weights, pd.Series) and is_unlabelled(weights.index):
-        weights = weights.to_list()
+    require_order(weights := unwrapped(weights), what)
+    require_flat(weights, what)
     if isinstance(weights, Mapping | pd.Series):
         names = distinct_names(weights.keys(), what)
         entries = zip(names, weights.items(), strict=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Names, PerSymptom, integer, number
+from ..core.arguments import Names, PerSymptom, integer, number, require_order
 from ..core.errors import InputError
 from ..core.results import Result
 from ..model.clpn import CLPN
@@ -75,6 +75,7 @@ def acquire(
     if (length is None) == (order is None):
         raise InputError("Give length, to find the best order, or order, to evaluate your own.")
     discount = number(discount, "discount", 0, 1, above=True)
+    require_order(order, "order")
     wanted = candidates if order is None else order
     offers = single_offers(model, wanted, dose, costs, outcome_weights)
     length = len(offers) if length is None else integer(length, "length", 1, len(offers))

@@ -10,7 +10,7 @@ from ..core.arguments import Array, Names, PerSymptom, aligned, integer, number,
 from ..core.errors import InputError, listing
 from ..core.results import Result
 from ..model.clpn import CLPN
-from ..perturb.query import Query, Targets, candidate_positions, dose_vector, target_positions
+from ..perturb.query import Query, Targets, candidate_positions, target_doses
 from .kernels import additive_contrast, increment
 
 
@@ -108,7 +108,7 @@ def combine(
     {'Pain': 0.8, 'Insomnia': 0.9, 'Fatigue': 0.3}
     """
     query = Query(model, outcome_weights, bounds)
-    joint_doses, chosen = dose_vector(model, doses), target_positions(model, doses)
+    chosen, joint_doses = target_doses(model, doses)
     names = model._index[chosen].rename("target")
     joint, singles = query.response(joint_doses), query.response(np.diag(joint_doses)[chosen])
     return Combination(
@@ -216,18 +216,20 @@ def best_set(
 
     offers = single_offers(model, candidates, dose, costs, outcome_weights)
     size = integer(size, "size", 1, len(offers))
-    gains, price = offers["efficacy"].to_numpy(), offers["cost"].to_numpy()
-    limits = [LinearConstraint(np.ones(len(offers)), 1, size)]
+    limits = []
     if budget is not None:
+        price = offers["cost"].to_numpy()
         if number(budget, "budget", 0) < price.min():
             raise InputError(
                 f"A budget of {budget:g} buys no target: the cheapest, {offers['cost'].idxmin()}, "
                 f"costs {price.min():g}. Raise the budget."
             )
+        # Left in, a prohibitive cost would shrink the others below the solver's tolerance.
+        offers, price = offers[price <= budget], price[price <= budget]
         limits.append(LinearConstraint(_magnified(price), ub=_magnified(price, budget)))
     solution = milp(
-        -_magnified(gains),
-        constraints=limits,
+        -_magnified(offers["efficacy"].to_numpy()),
+        constraints=[LinearConstraint(np.ones(len(offers)), 1, size), *limits],
         integrality=np.ones(len(offers)),
         bounds=(0, 1),
         options={"mip_rel_gap": 0},

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Array, PerSymptom, choice, integer, number
+from ..core.arguments import Array, PerSymptom, choice, flag, integer, number, require_order
 from ..core.errors import InputError, ModelWarning, listing
 from ..core.limits import MAX_STEPS
 from ..model import moments
@@ -45,7 +45,7 @@ class Course:
         self.weights = outcome_weights_for(self.model, outcome_weights)
         self.units = choice(units, "units", ["sd", "original"])
         self.notes = (
-            *_reuse(len(observed), self.steps, stationary),
+            *_reuse(len(observed), self.steps, flag(stationary, "stationary")),
             *_instability(observed[: self.steps] if self.steps > 1 else []),
         )
         used = [observed[min(t, len(observed) - 1)] for t in range(self.steps)]
@@ -78,6 +78,7 @@ class Course:
 
 def _chain(models: Models) -> list[CLPN]:
     """The models as a list of consecutive transitions between the same symptoms."""
+    require_order(models, "models")
     chain = list(models) if isinstance(models, Iterable) else [models]
     if not chain:
         raise InputError("There is no model. Give a CLPN, or the list that tsp.fit_waves returns.")

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Names, PerSymptom, integer, number
+from ..core.arguments import Names, PerSymptom, flag, integer, number, require_order
 from ..core.errors import InputError
 from ..core.limits import MAX_SEARCH, MAX_STEPS, refuse_above
 from ..core.ranks import ranks
 from ..core.results import Result
-from ..perturb.query import Targets, candidate_positions, dose_vector
+from ..perturb.query import Targets, candidate_positions, target_doses
 from .course import DISCOUNT, Course, Models
 from .waves import Trajectory, follow
 
@@ -80,6 +80,7 @@ def run_sequence(
     """
     if isinstance(sequence, Mapping) or not isinstance(sequence, Iterable):
         raise InputError(f"sequence must be a list with an entry for each wave; got {sequence!r}.")
+    require_order(sequence, "sequence")
     entries = [sequence] if isinstance(sequence, str) else list(sequence)
     if not entries:
         raise InputError("sequence is empty. Give a target for at least one wave.")
@@ -88,7 +89,7 @@ def run_sequence(
     doses = np.zeros_like(course.distances)
     for t, targets in enumerate(entries):
         if targets is not None:
-            doses[t] = dose_vector(course.model, targets, dose)
+            doses[t] = target_doses(course.model, targets, dose)[1]
     return follow(course, doses, kind)
 
 
@@ -122,7 +123,7 @@ def best_sequence(
     length, dose = integer(length, "length", 1, MAX_STEPS), number(dose, "dose", 0, 1)
     course = Course(models, _steps(steps, length), stationary, discount, units, outcome_weights)
     chosen = candidate_positions(course.model, candidates)
-    if length > len(chosen) and not repeats:
+    if not flag(repeats, "repeats") and length > len(chosen):
         raise InputError(
             f"{len(chosen)} candidates cannot fill a sequence of {length} without repeats. "
             "Shorten it or pass repeats=True."

@@ -9,7 +9,7 @@ from ..core.arguments import Array, Names, PerSymptom, number
 from ..core.ranks import ranks
 from ..core.results import Result
 from ..model.clpn import CLPN
-from ..perturb.query import Targets, candidate_positions, dose_vector
+from ..perturb.query import Targets, candidate_positions, target_doses
 from .course import DISCOUNT, Course, Models
 
 
@@ -111,7 +111,7 @@ def propagate(
     """
     course = Course(models, steps, stationary, discount, units, outcome_weights)
     doses = np.zeros_like(course.distances)
-    doses[0] = dose_vector(course.model, target, dose)
+    doses[0] = target_doses(course.model, target, dose)[1]
     return follow(course, doses, "fixed")
 
 
