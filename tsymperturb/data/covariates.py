@@ -109,6 +109,8 @@ def _by_wave(
                 for cell, value, word in zip(cells[i], values.tolist(), unread, strict=True)
             ]
         series = pd.Series(entries, ids.to_list())[ids.notna().to_numpy()]
+        if options.duplicates == "error":  # A visit's extra rows hold no scores, but may hold this.
+            series = series.dropna()
         keep: Any = "last" if options.duplicates == "last" else "first"
         by_wave[i] = series[~series.index.duplicated(keep=keep)]
     if coded:

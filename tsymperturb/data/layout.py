@@ -8,20 +8,18 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import InputError, listing
-from ..core.limits import MAX_STEPS, refuse_above
-from .names import expand, find, key, matching, require, text
+from . import hints, several
+from .names import expand, find, key, matching, require
 from .options import Options
 from .table import Table, is_blank
-from .wave_names import Columns, around, by_wave, remedy
+from .visits import refuse_own_times, rows_by_wave
+from .wave_names import Columns, around, by_wave
 from .wave_order import in_order, lookup, meaning, wave_key
 
 _ID = re.compile(
     r"(record|subject|subj|sub|participant|patient|person|respondent|case|study|user|client|p|s|u)?"
-    r"(id|identifier)|(subject|participant|patient|person|respondent|case)(no|nr|number|code)?|编号"
-)
-_WAVE = re.compile(
-    r"(wave|time|timepoint|visit|occasion|month|week|year|session|assessment|period|phase|round)s?"
-    r"(no|nr|num|number|id)?|redcapeventname|eventname"
+    r"(id|identifier)|(subject|participant|patient|person|respondent|case)(no|nr|number|code)?"
+    r"|prolific(p)?id|workerid|(被试)?编号|学号"
 )
 
 
@@ -64,7 +62,7 @@ def find_layout(
     if not wave and not options.columns and len(tables) == 1:
         wave = _wave_column(tables[0], ids[0], notes)
     if wave:
-        layout = _long(tables, ids, wave)
+        layout = _long(tables, ids, wave, options, notes)
     elif len(tables) == 1:
         layout = _wide(tables[0], ids[0], options, wanted)
     else:
@@ -85,6 +83,8 @@ def _id_column(table: Table, options: Options) -> str | None:
         return None
     likely = [column for column in table.columns if _ID.fullmatch(key(column))]
     likely = [column for column in likely if not all(map(is_blank, table.frame[column]))]
+    # A recruitment site's id stands in only for a study that has none of its own.
+    likely = [c for c in likely if not key(c).startswith(("prolific", "worker"))] or likely
     return find("id", likely) or (likely[0] if len(likely) == 1 else None)
 
 
@@ -92,7 +92,7 @@ def _wave_column(table: Table, id: str | None, notes: list[str]) -> str | None:
     """The column of waves in data that are plainly long."""
     if id is None or table.frame[id].duplicated().mean() < 0.2:
         return None
-    likely = [column for column in table.columns if _WAVE.fullmatch(key(column))]
+    likely = [column for column in table.columns if hints.USUAL_WAVE.fullmatch(key(column))]
     if len(likely) != 1:
         return None
     notes.append(f"The waves are taken from the column {likely[0]}. To choose, give wave (--wave).")
@@ -103,7 +103,9 @@ def _items(table: Table, *others: str | None) -> dict[str, str]:
     return {column: column for column in table.columns if column not in others}
 
 
-def _long(tables: list[Table], ids: list[str | None], wave: str) -> Layout:
+def _long(
+    tables: list[Table], ids: list[str | None], wave: str, options: Options, notes: list[str]
+) -> Layout:
     if not all(ids):
         raise InputError(
             'Long data need the column that identifies people, such as id="ID" (--id ID). '
@@ -111,22 +113,13 @@ def _long(tables: list[Table], ids: list[str | None], wave: str) -> Layout:
         )
     named = [require(wave, table.columns, f"For {table.name}, wave (--wave)") for table in tables]
     table, id, wave = _stacked(tables, ids, named), ids[0], named[0]
-    cells = table.frame[wave]
-    codes, values = pd.factorize(cells)
-    refuse_above(len(values), MAX_STEPS, f"Waves in {wave}", "Give the column that numbers visits.")
-    spelling: dict[Any, Any] = {}
-    members: dict[Any, list[int]] = {}
-    ordered = isinstance(cells.dtype, pd.CategoricalDtype) and bool(cells.cat.ordered)
-    for code in values.argsort() if ordered else range(len(values)):
-        if not is_blank(value := values[code]):
-            same = wave_key(re.sub(r"^(\d+),(\d\d?)$", r"\1.\2", text(value)))
-            number = isinstance(same, float)
-            name = (int(same) if same.is_integer() else same) if number else text(value)
-            members.setdefault(spelling.setdefault(same, name), []).append(code)
+    rows, ordered = rows_by_wave(table, wave, options.waves, notes)
     items = _items(table, id, wave)
-    rows = pd.Series(codes, index=table.frame.index)
-    waves = [Wave(n, table, rows.index[rows.isin(c)], items, id) for n, c in members.items()]
-    blank = rows.index[~rows.isin([code for group in members.values() for code in group])]
+    waves = [Wave(name, table, index, items, id) for name, index in rows.items()]
+    if not options.waves:
+        refuse_own_times([visit.cells(id or "") for visit in waves], wave)
+    dated = table.frame.index.isin([row for index in rows.values() for row in index])
+    blank = table.frame.index[~dated]
     return Layout("long", waves, ordered, wave, [Wave(None, table, blank, items, id)])
 
 
@@ -159,36 +152,9 @@ def _wide(table: Table, id: str | None, options: Options, wanted: Sequence[str])
         rest = [column for column in columns if column not in used]
         missed = [t for t in around(rest, items) if t == "*" or meaning(t.strip("*_. -"))]
         if not found or (missed and not options.waves):
-            raise InputError(_unclear(table, id, items or wanted or columns))
+            raise InputError(hints.unclear(table, id, items or wanted or columns))
     waves = [Wave(name, table, table.frame.index, items, id) for name, items in found.items()]
     return Layout("wide", waves, ordered=bool(options.columns))
-
-
-def _unclear(table: Table, id: str | None, items: Sequence[str]) -> str:
-    """What was found in a table whose waves are unclear, and what to pass."""
-    start = f"The waves of {table.name} are not clear from its columns ({listing(table.columns)})."
-    likely = [column for column in table.columns if _WAVE.fullmatch(key(column))]
-    wave = min(likely, key=lambda column: table.frame[column].nunique(), default="visit")
-    long = f'id="{id or "ID"}", wave="{wave}" (--id {id or "ID"} --wave {wave})'
-    if id and table.frame[id].duplicated().mean() >= 0.2:
-        return f"{start} People have several rows, so name the column of waves, such as {long}."
-    ends = [re.sub(r"((?<=\d)|[ _.-])[^\W\d_]+$", "", column) for column in table.columns]
-    starts = [re.sub(r"^[^\W_]+[ _.-](?=\D)", "", column) for column in table.columns]
-    guesses = (around(table.columns, guess) for guess in (items, table.columns, ends, starts))
-    templates = next((guess for guess in guesses if len(guess) > 1), [])
-    if templates:
-        templates.sort(key=lambda template: template != "*")
-        stated = remedy({f"T{i}": template for i, template in enumerate(templates, 1)})
-        return (
-            f"{start} The same items appear as {listing(templates)}, where * is the item. "
-            f"If these are the waves, state them from first to last: {stated}."
-        )
-    return (
-        f"{start} With a row for each visit, name the columns of people and waves, such as {long}. "
-        "With a row for each person, state each wave's columns, with * for the item, such as "
-        f"{remedy({'T1': '*_a', 'T2': '*_b'})}, or as ranges, such as "
-        f"{remedy({'T1': 'V1:V9', 'T2': 'V10:V18'})}. With a file for each wave, give them all."
-    )
 
 
 def _stated(available: list[list[str]], options: Options, wanted: Sequence[str]) -> Columns:
@@ -236,11 +202,9 @@ def _separate(
     """One table for each wave."""
     tables = [table for _, table in loaded]
     if not all(ids) and not options.by_position:
-        raise InputError(
-            f"People must be matched across {listing(table.name for table in tables)}. Name the "
-            'column that identifies them, such as id="ID" (--id ID). If there is none and each '
-            "row is the same person in every table, pass by_position=True (--by-position)."
-        )
+        several.refuse_unmatched(tables)
+    if all(ids) and not options.id:
+        several.refuse_row_numbers(tables, ids)
     items = [_items(table, id) for table, id in zip(tables, ids, strict=True)]
     names, ordered = [name for name, _ in loaded], True
     if options.columns:
@@ -255,12 +219,19 @@ def _separate(
         names, ordered = [wave for wave, _ in marked], False
         items = [columns for _, columns in marked]
     elif None in names or len(set(map(wave_key, names))) < len(names):
+        if not options.waves:
+            several.refuse_own_waves(tables)
         names = list(range(1, len(tables) + 1))
     else:
         ordered = in_order(names) is None
     if len(options.waves) == len(names) and all(lookup(w, names) is None for w in options.waves):
         names = options.waves
-    pairs = listing(f"{n} ({table.name})" for n, table in zip(names, tables, strict=True))
+    if not options.waves and not options.columns:
+        several.refuse_strangers(tables, items, names)
+        if ordered and not options.tables:
+            several.refuse_backwards(tables, names)
+    source = {name: table.name for name, table in zip(names, tables, strict=True)}
+    pairs = listing(f"{n} ({source[n]})" for n in (not ordered and in_order(names)) or names)
     how = "in the order given" if ordered else "ordered by their names"
     notes.append(f"The waves are {pairs}{'' if options.waves else f', {how}'}.")
     waves = [

@@ -19,7 +19,7 @@ def place(wave: Wave, column: str, row: Any) -> str:
     return f"column {column}, row {row}{person} of {wave.table.name}"
 
 
-def identify(waves: list[Wave]) -> list[pd.Series]:
+def identify(waves: list[Wave], notes: list[str]) -> list[pd.Series]:
     """For each wave, the person in each row; `None` where the id is blank."""
     if waves[0].id is None:
         ends = [wave.rows[-1] - wave.table.header_row for wave in waves]
@@ -33,15 +33,56 @@ def identify(waves: list[Wave]) -> list[pd.Series]:
     cells = [wave.cells(wave.id or "") for wave in waves]
     words = {cell: text(cell) for column in cells for cell in column.dropna().unique()}
     words = {cell: word for cell, word in words.items() if not is_blank(word)}
-    whole = {word: re.fullmatch(r"'?(-?\d{1,18})([.,]0+)?", word) for word in words.values()}
-    ids: dict[Any, Any] = words
-    # One file's 007 is another's 7, unless one wave uses both.
-    if all(whole.values()):
-        number = {word: int(found[1]) for word, found in whole.items() if found}
-        spellings = [{words[c] for c in column.unique() if c in words} for column in cells]
-        if all(len({number[word] for word in used}) == len(used) for used in spellings):
-            ids = {cell: number[word] for cell, word in words.items()}
+    spellings = [sorted({words[c] for c in column.unique() if c in words}) for column in cells]
+    person = _people(spellings, notes)
+    ids = {cell: person[word] for cell, word in words.items()}
     return [pd.Series([ids.get(c) for c in column], column.index, dtype=object) for column in cells]
+
+
+def _people(spellings: list[list[str]], notes: list[str]) -> dict[str, Any]:
+    """The person that each written id means, given the ids written at each wave."""
+
+    def number(word: str) -> int | str:
+        whole = re.fullmatch(r"'?(-?\d{1,18})([.,]0+)?", word)
+        return int(whole[1]) if whole else word
+
+    words = list(dict.fromkeys(word for used in spellings for word in used))
+    # One file's 007 is another's 7, and its AB1 another's ab1, unless one wave uses both.
+    for same in (lambda word: number(word.casefold()), number, str):
+        if all(len(set(map(same, used))) == len(used) for used in spellings):
+            break
+    if all(isinstance(same(word), int) for word in words):
+        return {word: same(word) for word in words}
+    first: dict[Any, str] = {}
+    people = {word: first.setdefault(same(word), word) for word in words}
+    if respelled := [f"{word} as {usual}" for word, usual in people.items() if word != usual]:
+        notes.append(f"Ids written in two ways were matched: {listing(respelled, 4)}.")
+    return people
+
+
+def scored(wave: Wave, items: list[str]) -> pd.Series:
+    """Whether each of a wave's rows holds anything for these items."""
+    found = pd.Series(False, wave.rows)
+    for column in (wave.items[item] for item in items if item in wave.items):
+        if found.all():
+            break
+        found[~found] = ~wave.cells(column)[~found].astype(object).map(is_blank).astype(bool)
+    return found
+
+
+def without_empty_repeats(
+    wave: Wave, ids: pd.Series, items: list[str], notes: list[str]
+) -> pd.Series:
+    """The ids, less a visit's extra rows that hold no scores, as REDCap's repeating forms do."""
+    again = ids[ids.duplicated(keep=False) & ids.notna()]
+    filled = scored(replace(wave, rows=again.index), items)
+    empty = again.index[~filled & (again.isin(again[filled]) | again.duplicated())]
+    if len(empty):
+        notes.append(
+            f"Left out row {listing(empty)} of {wave.table.name}, with no scores, "
+            "because the same visit has another row."
+        )
+    return ids.drop(empty)
 
 
 def refuse_repeats(layout: Layout, waves: list[Wave], ids: list[pd.Series]) -> None:
@@ -91,11 +132,9 @@ def refuse_scores(wave: Wave, items: list[str], lacking: str | None, notes: list
     """Rows that lack an id or a wave are left out if they hold no score, and else refused."""
     if wave.rows.empty:
         return
-    cells = wave.table.frame.loc[wave.rows, [wave.items[i] for i in items if i in wave.items]]
-    scored = cells.index[~cells.astype(object).map(is_blank).all(axis=1)]
-    if len(scored):
+    if len(filled := wave.rows[scored(wave, items)]):
         raise InputError(
-            f"Row {listing(scored)} of {wave.table.name} has scores but no {lacking}. "
+            f"Row {listing(filled)} of {wave.table.name} has scores but no {lacking}. "
             "Fill it in, or remove the row."
         )
     notes.append(

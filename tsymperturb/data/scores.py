@@ -87,10 +87,13 @@ def _refuse_words(grid: Grid, items: list[str], unread: Array) -> NoReturn:
             words.update(map(text, wave.cells(wave.items[items[j]])[unread[slots, i, j]]))
     if len(words) > 1:
         start += f" The answers without a score are {listing(map(repr, sorted(words)), 10)}."
+    # Only the user knows the scores, so the example must not run as it stands.
+    shown = sorted(words)[:10]
+    python = ", ".join(f'"{answer}": SCORE' for answer in shown)
     raise InputError(
-        f'{start} Correct the cell, give each answer its score, such as answers={{"{word}": 1}} '
-        f'(--answer "{word}=1"), or count it as missing with missing_codes=["{word}"] '
-        f'(--missing-code "{word}").'
+        f"{start} Correct the cell, give each answer its score with answers={{{python}}} "
+        f'(--answer "{word}=SCORE" for each), or count it as missing with missing_codes=["{word}"] '
+        f'(--missing-code "{word}"). If the column is no symptom, choose with {CHOOSE}.'
     )
 
 
@@ -101,6 +104,8 @@ def check_range(
     if scale is None:
         _refuse_labelled_codes(grid, items, values)
     low, high = scale or _body(values[~np.isnan(values)])
+    if scale is None and low == -1 and high > 2 and not (values % 1 > 0).any():
+        low = float(values[values > low].min())  # No rating scale runs from -1 to 3 or more.
     off = (values < low) | (values > high)
     coded = off & np.isin(values, USUAL_CODES)
     if scale is None and low >= 0:

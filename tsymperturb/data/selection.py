@@ -11,12 +11,17 @@ from ..core.errors import InputError, listing
 from .layout import Wave
 from .names import expand, find, key, matching
 from .sheet import Sheet
+from .table import is_blank
 
 _TOTAL = re.compile(r"total|(^|[\W_\d])(tot|sum|mean|avg)(score)?($|[\W_\d])|总分", re.IGNORECASE)
 _BACKGROUND = re.compile(
     r"age|sex|gender|group|arm|condition|treatment|intervention|site|cohort|rownames?|index|x"
     r"|unnamed:\d+|(\w*date|date\w*)|timestamp|time|wave|visit|occasion|month|week|year|day|id"
     r"|duration.*|progress|finished|status|education|income|race|ethnicity|年龄|性别"
+)
+# REDCap's form status, and Qualtrics's display order and page timers.
+_BOOKKEEPING = re.compile(
+    r"^redcap_|_complete$|_DO_[\dQ]|_(First|Last).Click|_Page.Submit|_Click.Count"
 )
 CHOOSE = 'symptoms=["phq*"] or a symptom sheet (--symptoms)'
 
@@ -56,6 +61,23 @@ def families(items: list[str]) -> dict[str, list[str]]:
     return {stem: members for stem, members in groups.items() if len(members) > 2}
 
 
+def likely_items(waves: list[Wave]) -> list[str]:
+    """The items with answers at two or more waves; only the numbered ones, if there are such."""
+
+    def answered(wave: Wave, item: str) -> bool:
+        return item in wave.items and not all(map(is_blank, wave.cells(wave.items[item]).unique()))
+
+    items = [item for item in all_items(waves) if sum(answered(wave, item) for wave in waves) > 1]
+    return [item for members in families(items).values() for item in members] or items
+
+
+def unnumbered(items: list[str]) -> list[str]:
+    """The few items that stand outside the numbered questionnaires."""
+    numbered = {item for members in families(items).values() for item in members}
+    odd = [item for item in items if item not in numbered and not re.search(r"\d", item)]
+    return odd if len(odd) < len(numbered) else []
+
+
 def not_symptoms(
     items: list[str], waves: list[Wave], scores: Callable[[str], tuple[Array, int]]
 ) -> dict[str, str]:
@@ -67,17 +89,22 @@ def not_symptoms(
     originals = {key(item) for item in numbered}
     reasons: dict[str, str] = {}
     values: dict[str, Array] = {}
+    lacking = set()
     for item in items:
         table, words = scores(item)
         present = ~np.isnan(table)
-        if re.sub(r"(r|rev|reversed?|rec|recoded?)$", "", key(item)) in originals - {key(item)}:
+        if any(item not in wave.items for wave in waves) or not (words or present.any(0).all()):
+            lacking.add(item)
+        if _BOOKKEEPING.search(item):
+            reasons[item] = "background"
+        elif re.sub(r"(r|rev|reversed?|rec|recoded?)$", "", key(item)) in originals - {key(item)}:
             reasons[item] = "a recoded copy"
         elif item in numbered:
             if words <= present.sum():
                 values[item] = table
         elif _BACKGROUND.fullmatch(key(item)) or re.fullmatch(r"V\d+", item):
             reasons[item] = "background"
-        elif any(item not in wave.items for wave in waves) or not (words or present.any(0).all()):
+        elif item in lacking:
             reasons[item] = "not at every wave"
         elif words > present.sum():
             reasons[item] = "text"
@@ -87,10 +114,11 @@ def not_symptoms(
             values[item] = table
     # An item that one wave lacks is a fault only if its fellows are at every wave.
     for members in families(items).values():
-        if not any(all(item in wave.items for wave in waves) for item in members):
+        if lacking.issuperset(members):
             reasons |= dict.fromkeys(members, "not at every wave")
     values = {item: table for item, table in values.items() if item not in reasons}
     reasons |= dict.fromkeys(totals(values), "a total")
+    reasons |= {item: reason for item, reason in _derived(values).items() if item not in reasons}
     core = [table for item, table in values.items() if item in numbered and item not in reasons]
     if core and not np.isnan(core).all():
         low, high = np.nanmin(core), np.nanmax(core)
@@ -103,6 +131,33 @@ def not_symptoms(
     if len(items) - len(reasons) < 2:
         return {item: reason for item, reason in reasons.items() if reason != "text"}
     return reasons
+
+
+def _derived(values: dict[str, Array]) -> dict[str, str]:
+    """Cut-offs and severity bands of a questionnaire's total, and its items as z-scores."""
+    found = {}
+    groups = families(list(values))
+    loose = set(values).difference(*groups.values())
+    for members in groups.values():
+        total = np.sum([values[item] for item in members], axis=0)
+        for item in loose:
+            if _rises_with(total, values[item]):
+                found[item] = "worked out from a total"
+        # SPSS saves a z-score under its item's name with Z in front.
+        for item in members:
+            plain = item[0] in "Zz" and find(item[1:], values)
+            if plain and _rises_with(values[plain][:, 0], values[item][:, 0]):
+                found[item] = "a recoded copy"
+    return found
+
+
+def _rises_with(source: Array, derived: Array) -> bool:
+    """Whether each value of `source` gives one value of `derived`, and a higher never a lower."""
+    seen = ~np.isnan(source + derived)
+    if seen.sum() < 30 or (derived[seen] > derived[seen].min()).sum() < 5:
+        return False
+    pairs = np.unique(np.column_stack([source[seen], derived[seen]]), axis=0)
+    return bool((np.diff(pairs[:, 0]) > 0).all() and (np.diff(pairs[:, 1]) >= 0).all())
 
 
 def _unchanging(table: Array) -> bool:

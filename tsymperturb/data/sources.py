@@ -26,6 +26,8 @@ def load(data: Sources, options: Options, notes: list[str]) -> list[tuple[Any, T
         raise InputError("There are no data to read. Give a file or a DataFrame.")
     loaded: list[tuple[Any, Table]] = []
     titles: list[str] = []
+    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+    stems = [path.stem for path in paths]
     for place, source in enumerate(sources, 1):
         if isinstance(source, pd.DataFrame):
             name = "the DataFrame" if len(sources) == 1 else f"DataFrame {place}"
@@ -36,7 +38,12 @@ def load(data: Sources, options: Options, notes: list[str]) -> list[tuple[Any, T
             titles += contents
             chosen = _choose(contents, path.name, options, notes)
             for title in chosen:
-                wave = wave_in(title) if len(chosen) > 1 else wave_in(path.stem) or wave_in(title)
+                if len(chosen) > 1:
+                    wave = wave_in(title, chosen)
+                elif stems.count(path.stem) > 1 and wave_in(path.parent.name):
+                    wave = wave_in(path.parent.name)
+                else:
+                    wave = wave_in(path.stem, stems) or wave_in(title)
                 loaded.append((wave, contents[title][1]()))
         else:
             raise InputError(
@@ -67,8 +74,9 @@ def _choose(contents: Contents, name: str, options: Options, notes: list[str]) -
             first, second = sorted(filled, key=lambda title: -contents[title][0])[:2]
             if 4 * contents[second][0] > contents[first][0]:
                 raise InputError(
-                    f"{name} holds several tables: {listing(filled)}. Name the one to read, or one "
-                    f'for each wave in order, such as tables=["{first}"] (--table "{first}").'
+                    f"{name} holds several tables: {listing(filled)}. Name the one to read, such "
+                    f'as tables=["{first}"] (--table "{first}"), or one for each wave, first to '
+                    "last (repeat --table)."
                 )
             chosen = [first]
     chosen = chosen or filled

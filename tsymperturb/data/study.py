@@ -17,7 +17,15 @@ from .layout import Layout, Wave, find_layout
 from .names import counted, expand
 from .options import Options
 from .panel import Panel
-from .people import everyone, identify, one_row_each, refuse_repeats, refuse_scores
+from .people import (
+    everyone,
+    identify,
+    one_row_each,
+    refuse_repeats,
+    refuse_scores,
+    scored,
+    without_empty_repeats,
+)
 from .scores import Grid, check_range, read_scores
 from .sheet import Sheet, read_sheet
 from .sources import Sources, load
@@ -45,14 +53,17 @@ class Study:
         self.tables = [table for _, table in loaded]
         self.sheet = read_sheet(self.options.symptoms, self.notes)
         layout = self.layout = find_layout(loaded, self.options, self.sheet.names, self.notes)
-        self._find_items(layout)
-        ids = dict(zip((w.name for w in layout.waves), identify(layout.waves), strict=True))
-        grid = self._match_people(layout, ids)
+        likely = self._find_items(layout)
+        ids = dict(
+            zip((w.name for w in layout.waves), identify(layout.waves, self.notes), strict=True)
+        )
+        grid = self._match_people(layout, ids, likely)
         self._settle_symptoms(layout, grid)
+        names, items = list(self.symptoms), list(self.symptoms.values())
         # Refused only now, so that an inspection of such a file still finds its symptoms.
         if self.options.duplicates == "error":
-            refuse_repeats(layout, self.waves, [ids[wave.name] for wave in self.waves])
-        names, items = list(self.symptoms), list(self.symptoms.values())
+            visits = [without_empty_repeats(w, ids[w.name], items, []) for w in self.waves]
+            refuse_repeats(layout, self.waves, visits)
         values = read_scores(grid, items, self.notes)
         strays = check_range(grid, items, values, self.options.scale)
         kept = [wave.name for wave in self.waves]
@@ -104,14 +115,17 @@ class Study:
         blank = not marked or not all(marked.values())
         return [name for name in self.symptoms if marked.get(name, blank)]
 
-    def _find_items(self, layout: Layout) -> None:
-        """Choose the waves, and the items that may be symptoms."""
+    def _find_items(self, layout: Layout) -> list[str]:
+        """Choose the waves and the items that may be symptoms; return the likeliest of those."""
         waves = layout.waves
         if self.sheet.names:
             self.symptoms = selection.named_items(self.sheet, waves)
             # Another questionnaire in a wide file may have waves of its own.
             if layout.kind == "wide":
                 waves = [w for w in waves if not set(self.symptoms.values()).isdisjoint(w.items)]
+        likely = list(self.symptoms.values()) or selection.likely_items(waves)
+        if layout.kind == "long" and not self.options.waves:
+            waves = self._with_scores(waves, likely)
         by_name = {wave.name: wave for wave in waves}
         kept = wave_order.chosen(list(by_name), self.options.waves, layout.ordered)
         self.waves = [by_name[name] for name in kept]
@@ -136,14 +150,24 @@ class Study:
                 if name in self.sheet.names:
                     raise InputError(f"{name} is both a symptom and a covariate. Choose one role.")
                 del self.symptoms[name]
+        return likely
 
-    def _match_people(self, layout: Layout, ids: dict[Any, pd.Series]) -> Grid:
+    def _with_scores(self, waves: list[Wave], items: list[str]) -> list[Wave]:
+        """The waves less events, such as consent, at which nobody was asked about symptoms."""
+        empty = [wave.name for wave in waves if not scored(wave, items).any()]
+        if not empty or len(waves) - len(empty) < 2:
+            return waves
+        self.notes.append(f"Waves left out because they hold no scores: {listing(empty)}.")
+        return [wave for wave in waves if wave.name not in empty]
+
+    def _match_people(self, layout: Layout, ids: dict[Any, pd.Series], likely: list[str]) -> Grid:
         items = list(self.symptoms.values())
         for undated in layout.undated:
             refuse_scores(undated, items, layout.wave_column, self.notes)
+        visits = [without_empty_repeats(w, ids[w.name], likely, self.notes) for w in self.waves]
         rows = [
-            one_row_each(layout, wave, ids[wave.name], items, self.options, self.notes)
-            for wave in self.waves
+            one_row_each(layout, wave, column, items, self.options, self.notes)
+            for wave, column in zip(self.waves, visits, strict=True)
         ]
         waves, present = [wave for wave, _ in rows], [index for _, index in rows]
         people = everyone(waves, present, self.notes)
@@ -198,6 +222,11 @@ class Study:
                 f"Took {len(names)} items as symptoms: {listing(names, 24)}. "
                 "To choose, give symptoms (--symptoms)."
             )
+            if odd := selection.unnumbered(names):
+                self.warnings.append(
+                    f"Taken as symptoms, although not numbered like the other items: "
+                    f"{listing(odd)}. If that is wrong, choose with {selection.CHOOSE}."
+                )
 
     def _listed(self) -> bool:
         return any(not isinstance(entry, str) for entry in self.options.columns.values())

@@ -57,9 +57,16 @@ def _marks(column: str, glued: bool = False) -> Iterator[Mark]:
             yield Mark(column, before + gap[:1] + after, found[0], place, trust)
 
 
-def wave_in(title: str) -> str | None:
-    """The wave in the name of a file or a sheet, if it holds exactly one."""
-    waves = {mark.wave for mark in _marks(title) if mark.trust == SURE}
+def wave_in(title: str, others: Sequence[str] = ()) -> str | None:
+    """The wave in the name of a file or a sheet, if it holds exactly one.
+
+    A word that the `others` all have too, such as final, names no wave.
+    """
+    waves, *rest = ({m.wave for m in _marks(t) if m.trust == SURE} for t in (title, *others))
+    if rest and len(waves) > 1:
+        waves -= set.intersection(*rest)
+    if len(waves) > 1:
+        waves = {wave for wave in waves if re.search(r"\d", wave)}
     return waves.pop() if len(waves) == 1 else None
 
 
@@ -164,7 +171,7 @@ def _templates(marks: list[Mark]) -> dict[str, str]:
 
 def remedy(templates: dict[str, str]) -> str:
     """The `columns` option for these templates, in Python and on the command line."""
-    pairs = list(templates.items())[:6]
+    pairs = list(templates.items())[:12]
     python = ", ".join(f'"{wave}": "{template}"' for wave, template in pairs)
     flags = " ".join(f'--columns "{wave}={template}"' for wave, template in pairs)
     return f"columns={{{python}}} ({flags})"
