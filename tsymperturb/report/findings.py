@@ -166,7 +166,10 @@ def harmed_by_leader(result: Analysis) -> str:
 
 def names(model: Described) -> dict[str, str]:
     """Each symptom's label, with its name if that differs: the CSV files use the name."""
-    return {n: n if label == n else f"{label} ({n})" for n, label in model.labels.items()}
+    return {
+        name: label if label.casefold() == name.casefold() else f"{label} ({name})"
+        for name, label in model.labels.items()
+    }
 
 
 def estimation(result: Analysis) -> Estimation:

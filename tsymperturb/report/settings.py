@@ -90,8 +90,10 @@ def load(path: Path) -> Job:
         )
     try:
         checked(saved["reading"])
-        positions(saved["plan"], [entry.name for entry in fields(Plan)], f"{path}'s plan", "key")
-        positions(saved["analysis"], _ANALYSIS, f"{path}'s analysis", "key")
+        positions(
+            list(saved["plan"]), [entry.name for entry in fields(Plan)], f"{path}'s plan", "key"
+        )
+        positions(list(saved["analysis"]), _ANALYSIS, f"{path}'s analysis", "key")
         job = Job(
             data=[_found(entry, path.parent) for entry in saved["data"]],
             sheet=saved["sheet"] and _found(saved["sheet"], path.parent),
