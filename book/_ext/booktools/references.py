@@ -9,6 +9,7 @@ from pybtex.richtext import Text
 
 from .pages import ROOT, page_paths
 
+_EXAMPLE = re.compile(r"^(`{3,})md$.*?^\1$", re.MULTILINE | re.DOTALL)  # markup shown as markup
 _HEADING = re.compile(r"^\((\S+)\)=\s*\n#+ (.+)", re.MULTILINE)
 _NUMBERED = re.compile(
     r"^[:`]{3,}\{(?:prf:)?(?P<kind>exercise|table|proposition|theorem|lemma|corollary|definition"
@@ -23,7 +24,7 @@ def labels() -> dict[str, str]:
     """Each label's words: a heading's title, "Fig. 4.1", "Exercise 4.2" and so on."""
     words = {}
     for path in page_paths():
-        text = path.read_text(encoding="utf-8")
+        text = _EXAMPLE.sub("", path.read_text(encoding="utf-8"))
         words |= dict(_HEADING.findall(text))
         chapter, counts = chapter_number(path.stem), Counter()
         for match in _NUMBERED.finditer(text):
