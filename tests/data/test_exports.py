@@ -212,3 +212,37 @@ def test_minus_one_is_a_code_however_common(long, reads, refuses):
     frame = long.assign(phq1=long["phq1"].where(long["id"] % 3 > 0, -1))
     refuses(frame, "missing_codes=[-1]", anchors=0)
     assert np.nanmin(tsp.read_panel(frame, scale=(-1, 3)).values) == -1
+
+
+def test_waves_name_or_order_separate_tables(visits, reads):
+    assert reads(visits, waves=[0, 1]).waves == [0, 1]
+    notes = reads(visits[::-1], waves=[2, 1]).notes
+    assert "The waves are 2 (DataFrame 2), 1 (DataFrame 1)." in notes
+
+
+def test_a_missing_code_is_not_a_wave(long, reads, refuses):
+    frame = pd.concat([long, long[:2].assign(month=-99)])
+    refuses(frame, "Row 321, 322", "no month", missing_codes=[-99])
+    reads(long, missing_codes=[6])
+
+
+def test_a_wave_of_missing_codes_is_named(long, refuses):
+    frame = pd.concat([long, long[:2].assign(month=0, **dict.fromkeys(ITEMS, -99))])
+    refuses(frame, "no scores", "wave 0", missing_codes=[-99])
+
+
+def test_wide_data_with_repeated_ids_are_not_taken_for_long(wide):
+    frame = wide.assign(id=wide["id"] // 2, year=2000 + wide["id"] % 2)
+    assert tsp.inspect_file(frame).problem.count("id 51, in rows 2, 3") == 1
+
+
+def test_both_readings_of_a_name_are_offered_and_work(wide, reads):
+    names = [f"sleep_{wave}_week{i}" for wave in ("pre", "post") for i in (1, 2)]
+    frame = wide[["id", "phq1_T1", "phq2_T1", "phq1_T2", "phq2_T2"]].set_axis(
+        ["id", *names], axis=1
+    )
+    offered = re.findall(r"columns=(\{.*?\})", tsp.inspect_file(frame).problem)
+    panels = [tsp.read_panel(frame, columns=ast.literal_eval(stated)) for stated in offered]
+    assert sorted(panel.waves for panel in panels) == [["pre", "post"], ["week1", "week2"]]
+    by_phase = next(panel for panel in panels if "pre" in panel.waves)
+    np.testing.assert_array_equal(by_phase.values, reads(wide).values[..., :2])

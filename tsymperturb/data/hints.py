@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ..core.errors import listing
-from .names import key
+from .names import key, text
 from .table import Table
 from .wave_names import around, remedy
 from .wave_order import in_order
@@ -78,7 +78,7 @@ def shared_id(tables: list[Table]) -> str | None:
     """A column whose values seldom repeat within a table, and mostly recur in the others."""
     for column in tables[0].columns:
         if all(column in table.frame for table in tables):
-            values = [set(table.frame[column].astype(str)) for table in tables]
+            values = [{text(cell).casefold() for cell in table.frame[column]} for table in tables]
             distinct = all(_repeats(table, [column]) < 0.1 for table in tables)
             recurs = 2 * len(set.intersection(*values)) > min(map(len, values))
             if distinct and recurs and not all(counts_rows(table, column) for table in tables):
@@ -131,8 +131,9 @@ def _repeating(columns: Sequence[str]) -> list[str]:
     best: tuple[tuple[int, ...], list[str]] = (0,), []
     for names, group in groups.items():
         group += ["*"] * (names <= set(unmarked))
-        # Of two readings, the one with more items is likelier, and then the one with longer names.
-        merit = len(names) * len(group), len(names), "*" not in group, sum(map(len, names))
+        # The likelier reading has more items, then cuts at a separator, then has longer names.
+        apart = all(re.search(r"\*[ _.-]|[ _.-]\*", template) for template in group)
+        merit = len(names) * len(group), len(names), apart, sum(map(len, names))
         if 1 < len(group) <= len(names) and merit > best[0]:
             best = merit, group
     return best[1]

@@ -13,7 +13,7 @@ from .names import expand, find, key, matching, require
 from .options import Options
 from .table import Table, is_blank
 from .visits import refuse_own_times, rows_by_wave
-from .wave_names import Columns, around, by_wave
+from .wave_names import Columns, around, by_wave, plain_waves
 from .wave_order import in_order, lookup, meaning, wave_key
 
 _ID = re.compile(
@@ -93,7 +93,7 @@ def _wave_column(table: Table, id: str | None, notes: list[str]) -> str | None:
     if id is None or table.frame[id].duplicated().mean() < 0.2:
         return None
     likely = [column for column in table.columns if hints.USUAL_WAVE.fullmatch(key(column))]
-    if len(likely) != 1:
+    if len(likely) != 1 or plain_waves(table.columns):
         return None
     notes.append(f"The waves are taken from the column {likely[0]}. To choose, give wave (--wave).")
     return likely[0]
@@ -113,7 +113,7 @@ def _long(
         )
     named = [require(wave, table.columns, f"For {table.name}, wave (--wave)") for table in tables]
     table, id, wave = _stacked(tables, ids, named), ids[0], named[0]
-    rows, ordered = rows_by_wave(table, wave, options.waves, notes)
+    rows, ordered = rows_by_wave(table, wave, options, notes)
     items = _items(table, id, wave)
     waves = [Wave(name, table, index, items, id) for name, index in rows.items()]
     if not options.waves:
@@ -224,14 +224,19 @@ def _separate(
         names = list(range(1, len(tables) + 1))
     else:
         ordered = in_order(names) is None
-    if len(options.waves) == len(names) and all(lookup(w, names) is None for w in options.waves):
+    unknown = [lookup(wave, names) is None for wave in options.waves]
+    # Tables that were only numbered 1 and 2 may be called 0 and 1.
+    numbered = names == list(range(1, len(names) + 1))
+    if len(unknown) == len(names) and (any(unknown) if numbered else all(unknown)):
         names = options.waves
     if not options.waves and not options.columns:
         several.refuse_strangers(tables, items, names)
         if ordered and not options.tables:
             several.refuse_backwards(tables, names)
     source = {name: table.name for name, table in zip(names, tables, strict=True)}
-    pairs = listing(f"{n} ({source[n]})" for n in (not ordered and in_order(names)) or names)
+    order = [lookup(wave, names) for wave in options.waves] or (not ordered and in_order(names))
+    shown = dict.fromkeys(name for name in [*(order or []), *names] if name in source)
+    pairs = listing(f"{name} ({source[name]})" for name in shown)
     how = "in the order given" if ordered else "ordered by their names"
     notes.append(f"The waves are {pairs}{'' if options.waves else f', {how}'}.")
     waves = [

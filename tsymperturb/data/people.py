@@ -88,6 +88,8 @@ def without_empty_repeats(
 def refuse_repeats(layout: Layout, waves: list[Wave], ids: list[pd.Series]) -> None:
     """Refuse people with more than one row at a wave, and name them."""
     repeats = []
+    if layout.kind == "wide":  # Its waves share their rows.
+        waves, ids = waves[:1], ids[:1]
     for wave, column in zip(waves, ids, strict=True):
         visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
         people = column[column.duplicated() & column.notna()].unique()

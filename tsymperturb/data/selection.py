@@ -112,9 +112,11 @@ def not_symptoms(
             reasons[item] = "the same at every wave"
         else:
             values[item] = table
-    # An item that one wave lacks is a fault only if its fellows are at every wave.
+    # An item that one wave lacks is a fault only if its fellows are at every wave. So is a wave
+    # at which every questionnaire is empty.
     for members in families(items).values():
-        if lacking.issuperset(members):
+        absent = not any(all(item in wave.items for wave in waves) for item in members)
+        if absent or (lacking.issuperset(members) and not lacking >= numbered):
             reasons |= dict.fromkeys(members, "not at every wave")
     values = {item: table for item, table in values.items() if item not in reasons}
     reasons |= dict.fromkeys(totals(values), "a total")

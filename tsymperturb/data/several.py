@@ -9,7 +9,7 @@ from . import hints
 from .names import key
 from .table import Table
 from .visits import against_their_names
-from .wave_names import around, by_wave, wave_in
+from .wave_names import around, plain_waves
 from .wave_order import waves_option
 
 
@@ -45,11 +45,8 @@ def refuse_row_numbers(tables: list[Table], ids: list[str | None]) -> None:
 
 def refuse_own_waves(tables: list[Table]) -> None:
     """Refuse tables that each hold several waves, such as one for each site or questionnaire."""
-    found = [by_wave(table.columns) for table in tables]
-    if all(
-        waves and all(map(wave_in, waves)) and 2 * sum(map(len, waves.values())) > len(t.columns)
-        for t, waves in zip(tables, found, strict=True)
-    ):
+    found = [plain_waves(table.columns) for table in tables]
+    if all(found):
         raise InputError(
             f"{listing(table.name for table in tables)} each hold several waves "
             f"({listing(found[0])}), so they are not one table for each wave. Read one of them, "

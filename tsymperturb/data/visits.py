@@ -9,12 +9,13 @@ import pandas as pd
 from ..core.errors import InputError, listing
 from ..core.limits import MAX_STEPS, refuse_above
 from .names import text
+from .options import Options
 from .table import Table, is_blank
 from .wave_order import ARM, in_order, lookup, wave_key
 
 
 def rows_by_wave(
-    table: Table, column: str, wanted: list[Any], notes: list[str]
+    table: Table, column: str, options: Options, notes: list[str]
 ) -> tuple[dict[Any, pd.Index], bool]:
     """Each wave's rows, and whether the file itself has put the waves in order."""
     cells = table.frame[column]
@@ -24,8 +25,11 @@ def rows_by_wave(
     ordered = isinstance(cells.dtype, pd.CategoricalDtype) and bool(cells.cat.ordered)
     order = values.argsort() if ordered else range(len(values))
     names = {code: _name(values[code]) for code in order if not is_blank(values[code])}
-    names = _labelled(names, table.value_labels.get(column, {}), wanted, column, notes)
-    names = _without_arms(names, wanted, notes)
+    # A code such as -99 is no wave, but a 9 that means missing in the items may well be one.
+    missing = [c for c in map(wave_key, options.missing_codes) if isinstance(c, str) or abs(c) > 60]
+    names = {code: name for code, name in names.items() if wave_key(name) not in missing}
+    names = _labelled(names, table.value_labels.get(column, {}), options.waves, column, notes)
+    names = _without_arms(names, options.waves, notes)
     spelling: dict[Any, Any] = {}
     members: dict[Any, list[int]] = {}
     for code, name in names.items():
@@ -93,6 +97,6 @@ def refuse_own_times(people: list[pd.Series], column: str) -> None:
         raise InputError(
             f"{column} has {len(sizes)} different values, and no two of them hold more than "
             f"{sizes[-2]} of the {everyone:,} people each. It seems to be each person's own date "
-            "or time. Add a column that numbers each person's visits 1, 2 and so on, and give it "
-            "as wave (--wave)."
+            "or time. As wave (--wave), give a column that numbers each person's visits 1, 2 and "
+            "so on; add one if there is none."
         )

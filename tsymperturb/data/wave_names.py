@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..core.errors import InputError, listing
 from .names import key, matching
-from .wave_order import COUNTERS, GAP, NUMBERED_PHASES, PHASES, UNITS, wave_key
+from .wave_order import COUNTERS, GAP, NUMBERED_PHASES, PHASES, UNITS, in_order, wave_key
 
 # A word starts and ends where letters stop or change case.
 _START = r"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[a-z])|(?=[A-Z][a-z]))"
@@ -94,7 +94,8 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
             raise InputError(
                 f"Names such as {best[0].column} can be read in two ways: the waves are "
                 f"{listing(_templates(best))}, or {listing(_templates(other))}. State each "
-                f"wave's columns in order, with * for the item: {remedy(_templates(best))}."
+                f"wave's columns in order, with * for the item: {remedy(_templates(best))}, "
+                f"or else {remedy(_templates(other))}."
             )
     # Some columns carry the same waves in another place: phq4_T1_r beside phq3_T1.
     for column in columns:
@@ -102,6 +103,16 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
         if column not in used and len(marks) == 1:
             best.append(marks[0])
     return _table(best, wanted)
+
+
+def plain_waves(columns: Sequence[str]) -> list[str]:
+    """The waves, if most of the columns mark them beyond doubt, as phq1_T1 does."""
+    try:
+        found = by_wave(columns)
+    except InputError:
+        return []
+    most = 2 * sum(map(len, found.values())) > len(columns)
+    return list(found) if most and all(map(wave_in, found)) else []
 
 
 def _waves(marks: list[Mark]) -> set[object]:
@@ -163,10 +174,15 @@ def _table(marks: list[Mark], wanted: Sequence[str]) -> Columns:
 
 
 def _templates(marks: list[Mark]) -> dict[str, str]:
+    """Each wave's template, or its columns' names where the wave stands inside the item's."""
+    place = {item: i for i, item in enumerate(dict.fromkeys(key(mark.item) for mark in marks))}
     templates: dict[str, str] = {}
-    for mark in marks:
-        templates.setdefault(mark.wave, mark.column.replace(mark.item, "*", 1))
-    return templates
+    for wave in dict.fromkeys(mark.wave for mark in marks):
+        own = sorted((m for m in marks if m.wave == wave), key=lambda m: place[key(m.item)])
+        whole = own[0].item in own[0].column
+        names = ",".join(mark.column for mark in own)
+        templates[wave] = own[0].column.replace(own[0].item, "*", 1) if whole else names
+    return {wave: templates[wave] for wave in in_order(list(templates)) or templates}
 
 
 def remedy(templates: dict[str, str]) -> str:
