@@ -48,6 +48,8 @@ sphinx:
     napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    napoleon_use_param: false  # keeps parameters that share a description on one line
+    add_module_names: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [book.js]

@@ -89,3 +89,13 @@ def test_outputs_agree_to_the_last_printed_digit(stored, found, same):
 def test_a_styled_table_is_compared_by_its_numbers():
     data = {"text/plain": "<Styler at 0x1f>", "text/html": "<style>a{}</style><td>0.5</td>"}
     assert text_of([{"output_type": "execute_result", "data": data}]) == "0.5"
+
+
+def test_a_false_hidden_check_at_the_end_of_a_page_fails_the_build(tmp_path):
+    page = tmp_path / "last.md"
+    check = "\n```{code-cell} ipython3\n:tags: [remove-cell]\nassert effect > 1\n```\n"
+    page.write_text(PAGE + check, encoding="utf-8")
+    command = [sys.executable, ROOT / "book" / "_ext" / "manage.py", "page", page, "--no-browser"]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert run.returncode == 1
+    assert "AssertionError" in run.stdout

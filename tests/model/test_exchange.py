@@ -93,6 +93,7 @@ def test_format_version_1_still_opens(complete, fixtures):
     ("change", "message"),
     [
         ({"version": 2}, "format version 2.*Upgrade"),
+        ({"version": "1"}, "version in .* must be a finite number"),
         ({"format": "tsymperturb-plan"}, "not a saved model"),
         ({"colour": 1}, "unknown key, 'colour'"),
         ({"estimation": {"waves": [1, 2]}}, "damaged"),

@@ -106,7 +106,7 @@ def test_the_methods_paragraph_has_the_real_settings(fixtures):
     text = methods(tsp.analyze(study, plan, penalty=0.07, missing="em", n_resamples=25, rng=9))
     for words in (
         *("scored 0 to 3", "We reversed phq2", "Of 160 people", "EM algorithm", "penalty of 0.07"),
-        *("adjusted for age", "efficacy (2)", "blocked 50%", "horizon of 3", "discount of 0.2"),
+        *("adjusted for age", "efficacy (2)", "weakened by 50%", "horizon of 3", "discount of 0.2"),
         *("25 bootstrap resamples", "seed 9", "not treatment effects"),
     ):
         assert words in text

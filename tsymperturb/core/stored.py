@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .arguments import distinct_names, positions
+from .arguments import distinct_names, integer, positions
 from .errors import InputError, listing
 from .limits import MAX_FILE_BYTES, refuse_above
 
@@ -51,7 +51,8 @@ def load(
     wanted = f"tsymperturb-{kind}"
     if not isinstance(content, dict) or content.pop("format", wanted) != wanted:
         raise InputError(f"{path} is not a saved {kind}. Give a file whose format is {wanted!r}.")
-    if (version := content.pop("version", VERSION)) != VERSION:
+    version = integer(content.pop("version", VERSION), f"The version in {path}")
+    if version > VERSION:
         raise InputError(
             f"{path} has format version {version!r}, and this release reads version {VERSION}. "
             "Upgrade tsymperturb."

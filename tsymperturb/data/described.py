@@ -13,6 +13,7 @@ from ..core.arguments import (
     distinct_names,
     numbers_for,
     positions,
+    require_order,
     weights_for,
 )
 from ..core.errors import InputError, listing
@@ -35,6 +36,7 @@ class Described:
         candidates: Names | None = None,
         scale: Sequence[float] | None = None,
     ) -> None:
+        require_order(symptoms, "symptoms")
         names = distinct_names(symptoms, "symptoms")
         if len(names) < 2:
             raise InputError(f"A network needs at least two symptoms; got {names}.")

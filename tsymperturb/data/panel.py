@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.arguments import Array, Names, PerSymptom, distinct_names
+from ..core.arguments import Array, Names, PerSymptom, distinct_names, require_order
 from ..core.errors import InputError, listing
 from ..core.results import Result
 from .described import Described
@@ -73,7 +73,9 @@ class Panel(Described, Result):
         table = pd.DataFrame(index=self._ids) if covariates is None else pd.DataFrame(covariates)
         if len(table) != shape[0]:
             raise InputError(f"covariates has {len(table)} rows for {shape[0]} people.")
-        if self._ids.is_unique and table.index.isin(self._ids).all() and table.index.is_unique:
+        # Only a table's own labels can name people: an array's row numbers are positions.
+        labelled = isinstance(covariates, pd.DataFrame | pd.Series) and table.index.is_unique
+        if labelled and self._ids.is_unique and table.index.isin(self._ids).all():
             table = table.loc[self._ids]
         self._covariates = pd.DataFrame(
             _scores(table, "covariates"), self._ids, distinct_names(table.columns, "covariates")
@@ -112,6 +114,12 @@ class Panel(Described, Result):
 
     def to_frame(self) -> pd.DataFrame:
         """A long table with `id`, `wave`, the symptoms and the covariates."""
+        columns = ["id", "wave", *self.symptoms, *self._covariates]
+        if clash := sorted({name for name in columns if columns.count(name) > 1}):
+            raise InputError(
+                f"A long table would have two columns named {listing(clash)}. Rename that symptom "
+                "or covariate, or take one wave at a time with wave()."
+            )
         visits = {wave: self.wave(wave).join(self._covariates) for wave in self._waves}
         return pd.concat(visits, names=["wave"]).swaplevel().reset_index()
 
@@ -142,6 +150,7 @@ def _loose(wave: Any) -> str:
 
 
 def _axis(names: Iterable[Hashable] | None, length: int, what: str) -> pd.Index:
+    require_order(names, what)
     index = pd.RangeIndex(1, length + 1) if names is None else pd.Index(list(names))
     if len(index) != length:
         raise InputError(f"{what} has {len(index)} entries, but values needs {length}.")
@@ -153,6 +162,8 @@ def _scores(values: Any, what: str) -> Array:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must hold numbers: {error}. Use read_panel for text.") from None
+    if np.ma.isMaskedArray(values):
+        array[np.ma.getmaskarray(values)] = np.nan
     if np.isinf(array).any():
         place = np.argwhere(np.isinf(array))[0].tolist()
         raise InputError(f"{what} is infinite at position {place}. Use NaN for a missing value.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..estimate.paths import STANDARD_ERRORS
 from ..scoring.plan import Plan
 from .analysis import Analysis
 from .findings import estimation
@@ -9,7 +10,7 @@ from .page import installed
 
 _PENALTIES = {
     "scaled": "by the lasso, with autoregressive paths unpenalised and each outcome's cross-lagged "
-    "penalty proportional to its residual SD over the square root of the sample size",
+    f"penalty set to {STANDARD_ERRORS:g} times its residual SD over the root of the sample size",
     "cv": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation",
     "cv-1se": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation and "
     "the one-standard-error rule",
@@ -79,8 +80,8 @@ def _scoring(result: Analysis) -> list[str]:
         f"Targets were ranked by tVPPS, {utilities}, each rescaled from 0 to 100 across the "
         "candidates.",
         f"The thresholds were {plan.breadth_threshold:g} SD for breadth and "
-        f"{plan.module_threshold:g} SD for module reach. Communication blocked "
-        f"{100 * plan.block:g}% of a target's outgoing paths, with a horizon of {plan.horizon} "
+        f"{plan.module_threshold:g} SD for module reach. For communication, a target's "
+        f"outgoing paths were weakened by {100 * plan.block:g}%, with a horizon of {plan.horizon} "
         f"and a discount of {plan.gamma:g}.",
         _weighting(result, plan),
     ]

@@ -29,7 +29,8 @@ _RANGES = {
 _SHRINKAGE = (
     "A penalty shrinks the paths, so intervals for raw utilities and edges show stability and can "
     "miss the true value: in simulations, the 95% interval of the worst utility held it about six "
-    "times in ten. Intervals for ranks and tVPPS held it at least 93% of the time."
+    "times in ten, and far less often for the best target. Intervals for ranks and tVPPS held it "
+    "at least 93% of the time, and 85 to 90% for the best target."
 )
 
 

@@ -62,7 +62,7 @@ class Signal(Result):
 
     @property
     def signal(self) -> bool:
-        """Whether there is evidence of cross-lagged prediction: p is 0.05 or less."""
+        """Whether there is evidence of cross-lagged prediction, with p at most 0.05."""
         return self.p_value <= LEVEL
 
     @property

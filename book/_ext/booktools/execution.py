@@ -11,7 +11,7 @@ from myst_nb.core.variables import RetrievalError
 from myst_nb.ext.eval import retrieve_eval_data
 from sphinx.application import Sphinx
 from sphinx.util import logging
-from sphinx.util.docutils import SphinxRole
+from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from . import outputs, pages
 
@@ -24,7 +24,7 @@ class Quote(SphinxRole):
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
         expression = pages.one_line(self.text)
         try:
-            self.catch_up()
+            catch_up(self.inliner.document, self.lineno)
             # A bare expression would show nothing after a cell that ends with a semicolon.
             (result,) = retrieve_eval_data(self.inliner.document, f"display(({expression}))")
             value = outputs.unquoted(result.data["text/plain"])
@@ -36,11 +36,25 @@ class Quote(SphinxRole):
         self.env.temp_data.setdefault("quoted", {}).setdefault(expression, []).append(value)
         return [nodes.Text(re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", value))], []
 
-    def catch_up(self) -> None:
-        """Run the cells above. MyST-NB puts a removed cell off until the next visible one."""
-        if renderer := self.inliner.document.get("nb_renderer"):
-            client = renderer.renderer.nb_client
-            client.code_cell_outputs(bisect(client.nb_metadata["source_map"], self.lineno) - 1)
+
+class Finish(SphinxDirective):
+    """Ends every page with code, so that its last hidden checks run too."""
+
+    def run(self) -> list[nodes.Node]:
+        catch_up(self.state.document, self.lineno)
+        return []
+
+
+def add_finish(app: Sphinx, name: str, source: list[str]) -> None:
+    if pages.is_executed(Path(app.env.doc2path(name))):
+        source[0] += "\n```{finish}\n```\n"
+
+
+def catch_up(document: nodes.document, line: int) -> None:
+    """Run the cells above a line. MyST-NB puts a removed cell off until the next visible one."""
+    if renderer := document.get("nb_renderer"):
+        client = renderer.renderer.nb_client
+        client.code_cell_outputs(bisect(client.nb_metadata["source_map"], line) - 1)
 
 
 def faults(cell: nbformat.NotebookNode) -> list[str]:
@@ -78,4 +92,6 @@ def setup(app: Sphinx) -> None:
     os.environ.update(pages.kernel_environment())
     # MyST-NB registers its own role late, so ours must come later still.
     app.connect("builder-inited", lambda app: app.add_role("eval", Quote(), override=True), 900)
+    app.add_directive("finish", Finish)
+    app.connect("source-read", add_finish)
     app.connect("doctree-read", record)

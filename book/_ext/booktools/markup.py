@@ -9,7 +9,7 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 logger = logging.getLogger(__name__)
 
-PROVENANCE = {"paper": "The paper's", "choice": "Our choice", "addition": "Our addition"}
+PROVENANCE = {"paper": "From the paper", "choice": "Our choice", "addition": "Our addition"}
 BOXES = PROVENANCE | {
     "mistake": "Common mistake",
     "key-ideas": "Key ideas",
