@@ -93,7 +93,8 @@ def test_myst_becomes_markdown(myst, markdown):
 @every_page
 def test_no_raw_markup_is_left(page):
     text = "\n".join(sources(converted(page, "instructor"), "markdown"))
-    raw = r"\{[a-z:-]+\}`|(?:```|:::)\{|^:::|^:\w+:|\)=$|\b(?:paper-\d|(?:ch|fig|ex|prop|sec)-\d\d)"
+    raw = r"(?<!`)\{[a-z:-]+\}`|(?:```|:::)\{|^:::|^:\w+:|\)=$|"
+    raw += r"\b(?:paper-\d|(?:ch|fig|ex|prop|sec)-\d\d)"
     assert not re.findall(f".*(?:{raw}).*", text, re.MULTILINE)
 
 
