@@ -120,3 +120,30 @@ def test_the_methods_paragraph_has_the_real_settings(fixtures):
 def test_bad_options_are_refused(panel, options, message):
     with pytest.raises(tsp.InputError, match=message):
         tsp.analyze(panel, **options)
+
+
+def test_the_methods_paragraph_names_every_reversed_item():
+    names = [f"q{i}" for i in range(1, 26)]
+    columns = [f"{name}_T{wave}" for wave in (1, 2) for name in names]
+    frame = pd.DataFrame(np.random.default_rng(1).integers(0, 4, (60, 50)), columns=columns)
+    text = methods(tsp.analyze(tsp.read_panel(frame, reverse=names[:23]), n_resamples=0))
+    assert "q21, q22 and q23 on the scale of 0 to 3, the range of the answers." in text
+
+
+def test_notes_are_chosen_by_what_they_are_and_not_by_their_words(panel):
+    values = np.array(panel.values[:, :2])
+    values[values[:, 0, 0] > 2.5, 1] = np.nan
+    study = tsp.Panel(
+        values,
+        symptoms=panel.symptoms,
+        anchors=0,
+        waves=["differed", "resamples"],
+        notes=["Reversed by the registry."],
+    )
+    found = tsp.analyze(study, n_resamples=20)
+    said, sections = findings.notes(found), findings.section_notes(found)
+    assert [note in said for note in found.attrition.notes] == [False, True]
+    assert said[-1].startswith("20 resamples are few")
+    assert sections["bootstrap"] == [found.bootstrap.notes[-1]]
+    assert sections["stability"] == ["20 subsamples are few for a CS coefficient. Draw more."]
+    assert "registry" not in methods(found)

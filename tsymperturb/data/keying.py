@@ -1,7 +1,7 @@
 """Which way the items run, where their anchors lie, and what their distributions mean."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,15 +17,30 @@ def _starts_plainly(values: Array) -> bool:
     return bool(np.nanmin(values) in (0, 1) and not (values % 1 > 0).any())
 
 
+class Reversal(NamedTuple):
+    """The items that were turned round, and the scale on which that was done."""
+
+    items: list[str]
+    low: float
+    high: float
+    inferred: bool
+
+    @property
+    def note(self) -> str:
+        source = ", the range of the answers; give the scale if it is wider" * self.inferred
+        ends = f"{self.low:g} to {self.high:g}"
+        return f"Reversed {listing(self.items, 20)} on the scale of {ends}{source}."
+
+
 def reverse_keyed(
     values: Array, names: list[str], reverse: list[str], options: Options, doubt: bool
-) -> tuple[Array, list[str]]:
-    """The scores with some items turned round on their scale, and a note that says so.
+) -> tuple[Array, Reversal | None]:
+    """The scores with some items turned round on their scale, and a record of that.
 
     With `doubt` about the highest score, the scale is not inferred.
     """
     if not reverse:
-        return values, []
+        return values, None
     turned = np.isin(names, reverse)
     low, high = options.scale or (np.nanmin(values), np.nanmax(values))
     reached = np.nanmin(values[..., turned]) == low and np.nanmax(values[..., turned]) == high
@@ -34,9 +49,8 @@ def reverse_keyed(
             f"Reversing {listing(reverse)} needs both ends of the scale. Give them, such as "
             "scale=(0, 3) (--scale 0 3)."
         )
-    source = "" if options.scale else ", the range of the answers; give the scale if it is wider"
-    note = f"Reversed {listing(reverse, 20)} on the scale of {low:g} to {high:g}{source}."
-    return np.where(turned, low + high - values, values), [note]
+    reversal = Reversal(list(reverse), float(low), float(high), inferred=not options.scale)
+    return np.where(turned, low + high - values, values), reversal
 
 
 def choose_anchors(

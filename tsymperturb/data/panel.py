@@ -1,7 +1,7 @@
 """The `Panel`: the same symptoms, for the same people, at two or more waves."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,9 @@ from ..core.arguments import Array, Names, PerSymptom, distinct_names, require_o
 from ..core.errors import InputError, listing
 from ..core.results import Result
 from .described import Described
+
+if TYPE_CHECKING:
+    from .keying import Reversal
 
 
 class Panel(Described, Result):
@@ -34,6 +37,7 @@ class Panel(Described, Result):
     """
 
     _caution = ""
+    _reversal: "Reversal | None" = None
 
     def __init__(
         self,

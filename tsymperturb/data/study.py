@@ -70,7 +70,7 @@ class Study:
         self.warnings += strays + shifted_waves(values, kept)
         values, turned = reverse_keyed(values, names, self.reverse, self.options, bool(strays))
         anchors, why = choose_anchors(values, names, self.sheet.column("anchor"), self.options)
-        self.notes += turned
+        self.notes += [turned.note] if turned else []
         sources = self.waves + [wave for wave in layout.waves if wave.name not in kept]
         covariates = read_covariates(
             sources,
@@ -85,7 +85,7 @@ class Study:
             order = _by_value(values, names, covariates)
             values, people, covariates = values[order], people[order], covariates.iloc[order]
         self.notes += item_notes(values, names)
-        return Panel(
+        panel = Panel(
             values,
             symptoms=names,
             anchors=anchors,
@@ -99,6 +99,8 @@ class Study:
             covariates=covariates,
             notes=dict.fromkeys([*why, *self.warnings, *self.notes]),
         )
+        panel._reversal = turned
+        return panel
 
     def labels(self) -> dict[str, str]:
         """Labels from the symptom sheet, or else from the file if they tell the items apart."""

@@ -15,6 +15,8 @@ from .rows import wave_positions
 LARGE_LOSS = 0.2
 NOTABLE_DIFFERENCE = 0.2
 SEVERITY = "mean of all symptoms"
+SEE_ATTRITION = "with attrition()"
+"""Where a note sends its reader. The command line sends them to the report instead."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,9 +39,35 @@ class Attrition(Result):
     n_complete: int
     flow: pd.Series
     table: pd.DataFrame
-    notes: tuple[str, ...]
 
     _caution = ""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why people were left out, how they differed, and what to do about a large loss."""
+        if not self.n_lost:
+            return ()
+        reasons = (f"{reason}, {n}" for reason, n in self.flow.iloc[1:-1].items() if n)
+        notes = [f"Left out: {'; '.join(reasons)}.", *self._differences]
+        if self.n_lost >= LARGE_LOSS * self.n_people:
+            notes.append(
+                f"{1 - self.n_complete / self.n_people:.0%} of the people are left out. Consider "
+                "missing='em', which uses their other answers."
+            )
+        return tuple(notes)
+
+    @property
+    def _differences(self) -> list[str]:
+        """A note on how those left out differed, if they did."""
+        sizes, lost = self.table["difference"], self.table["n_lost"]
+        # Twice the standard error keeps a handful of people from passing for a pattern.
+        chance = 2 * np.sqrt(1 / lost.clip(lower=1) + 1 / max(self.n_complete, 1))
+        differing = sizes[sizes.abs() > chance.clip(NOTABLE_DIFFERENCE)]
+        if differing.empty:
+            return []
+        largest = differing.sort_values(key=abs, ascending=False).items()
+        shown = listing((f"{name} ({size:+.2f} SD)" for name, size in largest), 5)
+        return [f"At wave {self.waves[0]}, those left out differed from those kept in {shown}."]
 
     @property
     def n_lost(self) -> int:
@@ -103,25 +131,4 @@ def attrition(panel: Panel, *, waves: Sequence[Hashable] | None = None) -> Attri
         n_complete=flow["complete pairs"],
         flow=pd.Series(flow, name="people"),
         table=table,
-        notes=tuple(_notes(flow, table, pair[0])),
     )
-
-
-def _notes(flow: dict[str, int], table: pd.DataFrame, wave: Any) -> list[str]:
-    (_, everyone), *reasons, (_, complete) = flow.items()
-    if complete == everyone:
-        return []
-    notes = [f"Left out: {'; '.join(f'{reason}, {n}' for reason, n in reasons if n)}."]
-    # Twice the standard error keeps a handful of people from passing for a pattern.
-    chance = 2 * np.sqrt(1 / table["n_lost"].clip(lower=1) + 1 / max(complete, 1))
-    differing = table["difference"][table["difference"].abs() > chance.clip(NOTABLE_DIFFERENCE)]
-    if len(differing):
-        largest = differing.sort_values(key=abs, ascending=False).items()
-        shown = listing((f"{name} ({size:+.2f} SD)" for name, size in largest), 5)
-        notes.append(f"At wave {wave}, those left out differed from those kept in {shown}.")
-    if everyone - complete >= LARGE_LOSS * everyone:
-        notes.append(
-            f"{1 - complete / everyone:.0%} of the people are left out. Consider missing='em', "
-            "which uses their other answers."
-        )
-    return notes

@@ -11,7 +11,7 @@ from ..core.errors import InputError, ModelWarning, listing
 from ..data.panel import Panel
 from ..model.clpn import CLPN
 from ..model.parts import Covariates, Estimation
-from .attrition import LARGE_LOSS
+from .attrition import LARGE_LOSS, SEE_ATTRITION
 from .batch import Fits, fit_rows
 from .estimator import Estimator, Penalty, checked_estimator
 from .rows import Rows, pair_rows, wave_positions
@@ -169,7 +169,7 @@ def _sample_notes(panel: Panel, rows: Rows, estimator: Estimator) -> list[str]:
         )
         if everyone - used >= LARGE_LOSS * everyone:
             notes[-1] += (
-                " That is a large loss: see how they differed with attrition(), and consider "
+                f" That is a large loss: see how they differed {SEE_ATTRITION}, and consider "
                 "missing='em', which uses their other answers."
             )
     if used <= rows.n_symptoms:

@@ -38,11 +38,6 @@ def write_contents(
     settings.save(result, folder, inputs)
     files = [entry for entry in (*inputs.get("data", ()), inputs.get("sheet")) if entry]
     said = findings.as_flags if inputs else str
-    general = findings.notes(result)
-
-    def notes_of(part: Any, start: int = 0) -> list[str]:
-        return [said(note) for note in part.notes[start:] if note not in general]
-
     page = render(
         "report.html",
         result=result,
@@ -53,11 +48,12 @@ def write_contents(
         facts={k: said(v) for k, v in (findings.checks(result) | findings.basis(result)).items()},
         harmed=findings.harmed_by_leader(result),
         alerts=[said(alert) for alert in alerts],
-        general_notes=[said(note) for note in general],
-        notes_of=notes_of,
+        general_notes=[said(note) for note in findings.notes(result)],
+        notes_of={part: [*map(said, own)] for part, own in findings.section_notes(result).items()},
         skipped={part: said(reason) for part, reason in result.skipped.items()},
         tables=tables.for_page(result),
         pictures=figures.draw(result, folder, progress),
+        least_cs=findings.LEAST_CS,
         top=figures.TOP,
         top_in_grid=figures.TOP_IN_GRID,
         methods=methods(result),

@@ -8,13 +8,14 @@ import pandas as pd
 
 from ..core.errors import listing
 from ..data.described import Described
+from ..estimate.attrition import SEE_ATTRITION
 from ..model.clpn import CLPN
 from ..model.parts import Estimation
+from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
 from .analysis import NO_RESAMPLING, Analysis
 
 FIRM = 0.8
 """The share of resamples that a target must lead for its first place to be called firm."""
-LEAST_CS = 0.25
 ENOUGH_RESAMPLES = 200
 
 PARTS = {
@@ -99,9 +100,9 @@ def checks(result: Analysis) -> dict[str, str]:
         reading = (
             f"below the usual minimum of {LEAST_CS}"
             if cs < LEAST_CS
-            else "acceptable, though 0.5 is preferred"
-            if cs < 0.5
-            else "above the preferred 0.5"
+            else f"acceptable, though {PREFERRED_CS} is preferred"
+            if cs < PREFERRED_CS
+            else f"above the preferred {PREFERRED_CS}"
         )
         found["Stability"] = f"The CS coefficient of tVPPS is {cs:.2f}, {reading}."
     if result.sensitivity and contest:
@@ -143,12 +144,25 @@ def basis(result: Analysis) -> dict[str, str]:
 
 def notes(result: Analysis) -> list[str]:
     """What reading, fitting and scoring assumed or noticed, and what befell any resamples."""
-    drawn = [note for note in getattr(result.bootstrap, "notes", ()) if "resamples" in note]
+    drawn = result.bootstrap._troubles if result.bootstrap else ()
     # The fit has already said how many were lost; only how they differed is news.
     complete = estimation(result).missing == "complete"
-    lost = [note for note in result.attrition.notes if complete and "differed" in note]
+    lost = result.attrition._differences if complete else []
     found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
     return list(dict.fromkeys(found))
+
+
+def section_notes(result: Analysis) -> dict[str, list[str]]:
+    """What each part adds to its figure and to `notes`."""
+    parts = {
+        "pairs": result.pairs and result.pairs.notes,
+        "signal": result.signal and result.signal.notes,
+        "bootstrap": result.bootstrap and result.bootstrap.notes,
+        "stability": result.stability and result.stability._troubles,
+        "sensitivity": result.sensitivity and result.sensitivity._untried,
+    }
+    said = notes(result)
+    return {part: [note for note in own or () if note not in said] for part, own in parts.items()}
 
 
 def worsening(result: Analysis) -> pd.DataFrame:
@@ -191,7 +205,7 @@ def percent(share: float) -> str:
 
 def as_flags(message: str) -> str:
     """A message of the package, with its Python options written as the command line's flags."""
-    message = message.replace("with attrition()", "in the report")
+    message = message.replace(SEE_ATTRITION, "in the report")
     return re.sub(r"\b(missing|penalty)='?(em|complete|scaled|cv|0)\b'?", r"--\1 \2", message)
 
 

@@ -54,10 +54,9 @@ def _fitting(result: Analysis) -> list[str]:
         "Each wave was standardised, and each later symptom was regressed on all earlier "
         f"symptoms {how}.",
     ]
-    reversals = (note for note in result.panel.notes if note.startswith("Reversed "))
-    lines[1:1] = [
-        f"We r{note[1:-1].removesuffix('; give the scale if it is wider')}." for note in reversals
-    ]
+    if turned := result.panel._reversal:
+        ends = f"{turned.low:g} to {turned.high:g}{', the range of the answers' * turned.inferred}"
+        lines.insert(1, f"We reversed {_series(turned.items)} on the scale of {ends}.")
     if len(covariates := result.panel.covariates.columns):
         lines.append(f"We adjusted for {_series(covariates)}, without a penalty.")
     return lines

@@ -67,7 +67,15 @@ class Bootstrap(Result):
     edges: pd.DataFrame
     constant_items: pd.Series
     confidence_level: float
-    notes: tuple[str, ...]
+    _troubles: tuple[str, ...]
+    """What befell any resamples."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The notes of the fit and the scores, what befell any resamples, and a lasso's bias."""
+        shrunk = self.model.estimation and self.model.estimation.penalty != 0
+        bias = [_SHRINKAGE] if shrunk else []
+        return (*self.model.notes, *self.scores.notes, *self._troubles, *bias)
 
     @property
     def model(self) -> CLPN:
@@ -175,7 +183,7 @@ def bootstrap(
         edges=_edges(draws, scores.model, level),
         constant_items=constant,
         confidence_level=level,
-        notes=(*scores.model.notes, *scores.notes, *_notes(draws, constant, estimator, level)),
+        _troubles=tuple(_troubles(draws, constant, estimator, level)),
     )
 
 
@@ -239,7 +247,7 @@ def _constant_items(draws: Draws, panel: Panel) -> pd.Series:
     return panel._series(counts, "resamples")[counts > 0]
 
 
-def _notes(draws: Draws, constant: pd.Series, estimator: Estimator, level: float) -> list[str]:
+def _troubles(draws: Draws, constant: pd.Series, estimator: Estimator, level: float) -> list[str]:
     total, notes = len(draws.rank), []
     if len(constant):
         notes.append(
@@ -261,7 +269,6 @@ def _notes(draws: Draws, constant: pd.Series, estimator: Estimator, level: float
             "tied for first place. That raises all the top-k shares."
         )
     if total * (1 - level) < 10:
-        notes.append(f"{total} resamples are few for {100 * level:g}% intervals. Draw more.")
-    if estimator.penalty != 0:
-        notes.append(_SHRINKAGE)
+        few = "One resample is too few" if total == 1 else f"{total} resamples are few"
+        notes.append(f"{few} for {100 * level:g}% intervals. Draw more.")
     return notes

@@ -40,7 +40,19 @@ class Sensitivity(Result):
     ranks: pd.DataFrame
     tvpps: pd.DataFrame
     top: int
-    notes: tuple[str, ...]
+    _untried: tuple[str, ...]
+    """Why any default alternative could not be tried."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How often first place holds, and any alternative that could not be tried."""
+        first = self.ranks == 1
+        same = first[self.table.index].eq(first["base"], axis=0).all()
+        leader = leaders(self.ranks["base"])
+        summary = f"First place ({leader}) holds in {same.sum()} of {len(same)} scenarios."
+        if not same.all():
+            summary += f" It changes with: {listing(self.table.loc[~same, 'choice'].unique())}."
+        return (summary, *self._untried)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"Agreement with the base ranking, one choice changed at a time (top {self.top})"
@@ -199,10 +211,4 @@ def _compared(
         top_target=[leaders(rank[label]) for label in labels[1:]],
         top_overlap=top_overlap(values[0], values[1:], top),
     )
-    same = (rank[labels[1:]] == 1).eq(rank["base"] == 1, axis=0).all()
-    summary = (
-        f"First place ({leaders(rank['base'])}) holds in {same.sum()} of {len(same)} scenarios."
-    )
-    if not same.all():
-        summary += f" It changes with: {listing(table.loc[~same, 'choice'].unique())}."
-    return Sensitivity(table, rank, pd.DataFrame(values.T, names, labels), top, (summary, *skipped))
+    return Sensitivity(table, rank, pd.DataFrame(values.T, names, labels), top, tuple(skipped))

@@ -26,6 +26,7 @@ from ..scoring.score import score
 DROPPED = np.linspace(0.05, 0.75, 10)
 CORRELATION = 0.7
 CERTAINTY = 0.95
+LEAST_CS, PREFERRED_CS = 0.25, 0.5
 MEASURES = ("tvpps", "out_strength", "out_expected_influence")
 _FEWEST_CANDIDATES = 3
 
@@ -51,7 +52,19 @@ class Stability(Result):
     cs: pd.Series
     table: pd.DataFrame
     correlations: pd.DataFrame
-    notes: tuple[str, ...]
+    _troubles: tuple[str, ...]
+    """What befell any subsamples."""
+    _fit_notes: tuple[str, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The CS coefficients, what befell any subsamples, and the notes of the fit."""
+        each = listing(f"{name} {value:.2f}" for name, value in self.cs.items())
+        summary = (
+            f"CS coefficients: {each}. By convention {LEAST_CS} is the least that is accepted, "
+            f"and {PREFERRED_CS} is preferred."
+        )
+        return (summary, *self._troubles, *self._fit_notes)
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"Share of subsamples that correlate above {CORRELATION} with the full sample"
@@ -126,8 +139,8 @@ def stability(
     table = (correlations > CORRELATION).groupby("dropped").mean()
     cs = cs_coefficient(table)
     table.insert(0, "people", people)
-    notes = _notes(cs, correlations, pd.Series(constant.sum(axis=0), rows.columns), solved)
-    return Stability(cs, table, correlations, (*notes, *scores.model.notes))
+    troubles = _troubles(correlations, pd.Series(constant.sum(axis=0), rows.columns), solved)
+    return Stability(cs, table, correlations, tuple(troubles), scores.model.notes)
 
 
 def cs_coefficient(passing: pd.DataFrame) -> pd.Series:
@@ -159,14 +172,8 @@ def _chunk(
     return pearson(_measures(fits.system, design, diagonal), full), fits.constant, fits.solved
 
 
-def _notes(
-    cs: pd.Series, correlations: pd.DataFrame, constant: pd.Series, solved: Array
-) -> list[str]:
-    total = len(solved)
-    notes = [
-        f"CS coefficients: {listing(f'{name} {value:.2f}' for name, value in cs.items())}. "
-        "By convention 0.25 is the least that is accepted, and 0.5 is preferred."
-    ]
+def _troubles(correlations: pd.DataFrame, constant: pd.Series, solved: Array) -> list[str]:
+    total, notes = len(solved), []
     if len(constant := constant[constant > 0]):
         notes.append(
             "Some variables did not vary in some subsamples: "
