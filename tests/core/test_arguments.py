@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tsymperturb as tsp
+from tsymperturb.core.arguments import integer
 
 MODEL = tsp.datasets.clinic_system()
 NAMES, B, UNIT = MODEL.symptoms, MODEL.B.to_numpy(), np.eye(3)
@@ -102,3 +103,7 @@ def test_replacing_by_name_keeps_the_other_symptoms():
     model = MODEL.replace(weights=[1, 2, 3], labels=list("abc"))
     changed = model.replace(weights={"Pain": 5}, labels={"Fatigue": "z"})
     assert (changed.weights.to_list(), changed.labels.to_list()) == ([5, 2, 3], list("abz"))
+
+
+def test_a_whole_number_may_be_longer_than_a_float_holds():
+    assert integer(2**128 + 1, "seed") == 2**128 + 1

@@ -41,7 +41,9 @@ def number(
 
 def integer(value: Any, name: str, low: float = 1, high: float = math.inf) -> int:
     """A whole number from `low` to `high`."""
-    if number(value, name, low, high) != int(value):
+    number(value, name, low, high)
+    # Compared as given: a float cannot hold a long seed exactly.
+    if value != int(value):
         raise InputError(f"{name} must be a whole number; got {value}.")
     return int(value)
 
