@@ -64,3 +64,9 @@ def test_bad_input_is_refused(models, six):
     ]:
         with pytest.raises(tsp.InputError, match=message):
             tsp.compare_waves(given)
+
+
+def test_a_dictionary_of_models_is_refused_as_what_it_is():
+    model = tsp.datasets.clinic_system()
+    with pytest.raises(tsp.InputError, match="list of CLPNs; got dict"):
+        tsp.compare_waves({"men": model, "women": model})

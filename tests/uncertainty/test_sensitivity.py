@@ -86,3 +86,13 @@ def test_only_a_default_penalty_that_cannot_be_fitted_is_passed_over():
 def test_bad_input_is_refused(options, message):
     with pytest.raises(tsp.InputError, match=message):
         tsp.sensitivity(tsp.datasets.clinic_system(), **options)
+
+
+def test_a_choice_that_cannot_matter_is_not_counted_as_withstood():
+    one_module = tsp.datasets.clinic_system().replace(modules=["all"] * 3)
+    plan = tsp.Plan(utility_weights={"communication": 0})
+    assert set(tsp.sensitivity(one_module, plan).table["choice"]) == {
+        "anchors",
+        "breadth_threshold",
+    }
+    assert "horizon = 2" in tsp.sensitivity(one_module, plan, horizons=[2]).table.index

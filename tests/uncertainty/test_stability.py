@@ -92,3 +92,8 @@ def test_bad_input_is_refused(panel):
         tsp.stability(panel, tsp.Plan(candidates=["S1", "S2"]))
     with pytest.raises(tsp.InputError, match="n_resamples must be at least 10"):
         tsp.stability(panel, n_resamples=5)
+
+
+def test_a_word_is_not_taken_for_true():
+    with pytest.raises(tsp.InputError, match="diagonal must be True or False"):
+        tsp.stability(tsp.datasets.clinic_system().sample(50, rng=1), diagonal="no")

@@ -1,8 +1,9 @@
 """Whether the transitions of a study with three or more waves tell the same story."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -132,7 +133,8 @@ def _signed_overlap(first: Array, second: Array) -> Array:
 
 
 def _checked(models: Iterable[CLPN]) -> list[CLPN]:
-    networks = list(models) if isinstance(models, Iterable) else [models]
+    several = isinstance(models, Iterable) and not isinstance(models, Mapping)
+    networks: list[Any] = list(models) if several else [models]
     if others := [type(model).__name__ for model in networks if not isinstance(model, CLPN)]:
         raise InputError(
             f"models must be a list of CLPNs; got {others[0]}. Make one with tsp.fit_waves(panel)."

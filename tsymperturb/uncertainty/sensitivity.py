@@ -20,6 +20,12 @@ from ..scoring.score import Scores, score
 
 _PENALTIES = ("scaled", 0.03, "cv")
 _ANCHOR_SHARES = (0.25, 0.5)
+_UTILITY_OF = {
+    "breadth_threshold": "breadth",
+    "module_threshold": "module_reach",
+    "horizon": "communication",
+    "gamma": "communication",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -78,7 +84,7 @@ def sensitivity(
     """Change one choice at a time, and compare each ranking with the base ranking.
 
     Each list of alternatives has a default, and ``[]`` leaves that choice alone. An alternative
-    that equals the base is passed over.
+    that equals the base is passed over, as are the defaults for a utility that tVPPS leaves out.
 
     Parameters
     ----------
@@ -124,7 +130,9 @@ def sensitivity(
         ("horizon", horizons, (1, 3, 12)),
         ("gamma", gammas, (0.2, 0.9)),
     ):
-        for value in _listed(given, f"{name}s", default):
+        # A choice that cannot move tVPPS would pass for one that the ranking withstood.
+        matters = base.utility_weights[_UTILITY_OF[name]] > 0
+        for value in _listed(given, f"{name}s", default if matters else ()):
             if (other_plan := replace(plan, **{name: value})) != plan:
                 scenarios[name, _text(value)] = score(model, other_plan)
     if panel is not None:
@@ -166,7 +174,7 @@ def _given_model(model: Any, fit_options: bool) -> CLPN:
 def _listed(given: Any, name: str, default: Iterable[Any]) -> list[Any]:
     if given is None:
         return list(default)
-    if isinstance(given, str | Mapping | pd.Series) or not np.iterable(given):
+    if isinstance(given, str | Mapping | pd.Series | pd.DataFrame) or not np.iterable(given):
         raise InputError(
             f"{name} must be a list of alternatives; got {type(given).__name__}. "
             "Put a single alternative in square brackets."

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Array, Seed, integer
+from ..core.arguments import Array, Seed, flag, integer
 from ..core.errors import InputError, listing
 from ..core.limits import MAX_RESAMPLES, refuse_above
 from ..core.parallel import child_seeds, chunk_sizes, run
@@ -111,6 +111,7 @@ def stability(
     True
     """
     estimator = checked_estimator(penalty, missing)
+    diagonal = flag(diagonal, "diagonal")
     n_resamples = integer(n_resamples, "n_resamples", len(DROPPED))
     refuse_above(n_resamples, MAX_RESAMPLES, "Subsamples", "1,000 are enough for most studies.")
     rows = pair_rows(panel, waves, estimator)
@@ -118,7 +119,7 @@ def stability(
     if len(design.names) < _FEWEST_CANDIDATES:
         raise InputError(
             f"Stability is a correlation across candidates, so it needs at least "
-            f"{_FEWEST_CANDIDATES}; got {listing(design.names)}. Use bootstrap for so few."
+            f"{_FEWEST_CANDIDATES}; got {listing(design.names)}. Rely on the bootstrap instead."
         )
     scores = score(fit_model(panel, rows, estimator, rng), plan)
     full = _measures(scores.model._system, design, diagonal)
