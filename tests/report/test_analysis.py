@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import tsymperturb as tsp
-from tsymperturb.report import findings
+from tsymperturb.report import findings, tables
 from tsymperturb.report.methods import methods
 
 
@@ -80,6 +80,7 @@ def test_a_tie_of_all_is_not_passed_off_as_a_firm_first_place(panel):
     assert findings.verdict(empty).level == "bad"
     assert findings.answer(empty) == "All 3 candidates tie."
     assert "came first" not in repr(empty)
+    assert "1 to 2, a tie; 2 to 3, a tie." in findings.checks(empty)["Other waves"]
 
 
 def test_a_side_analysis_that_cannot_run_gives_its_reason(panel):
@@ -96,7 +97,9 @@ def test_worsening_is_called_out(result):
     own = tsp.knockout(result.model, "Fatigue").standardized["Insomnia"]
     assert cases.loc[0, "response"] == pytest.approx(own)
     alone = tsp.analyze(result.panel, tsp.Plan(candidates="Fatigue"), n_resamples=0)
-    assert findings.harmed_by_leader(alone) == "Insomnia"
+    harm = f"Knocking out Fatigue is predicted to worsen Insomnia by {-own:.2f} SD."
+    assert findings.checks(alone)["Worsening"] == harm
+    assert "Worsening" not in findings.checks(result)
 
 
 def test_the_methods_paragraph_has_the_real_settings(fixtures):
@@ -147,3 +150,16 @@ def test_notes_are_chosen_by_what_they_are_and_not_by_their_words(panel):
     assert sections["bootstrap"] == [found.bootstrap.notes[-1]]
     assert sections["stability"] == ["20 subsamples are few for a CS coefficient. Draw more."]
     assert "registry" not in methods(found)
+
+
+def test_a_top_that_holds_everyone_is_not_shown_as_agreement(result):
+    shown = tables.for_page(result)
+    assert "Top overlap" not in shown["centrality"] and "Top overlap" not in shown["agreement"]
+    assert shown["centrality"]["First"].to_list() == list(result.centrality.ranks.idxmin()[1:])
+    many = tsp.analyze(tsp.datasets.paper_system().sample(100, rng=1), n_resamples=0)
+    assert "Top overlap" in tables.for_page(many)["centrality"]
+
+
+def test_one_resample_is_singular(panel):
+    found = tsp.analyze(panel, n_resamples=1)
+    assert "of 1 resample (" in repr(found) and "1 bootstrap resample of" in methods(found)

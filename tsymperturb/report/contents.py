@@ -46,7 +46,7 @@ def write_contents(
         verdict=findings.verdict(result),
         answer=findings.answer(result),
         facts={k: said(v) for k, v in (findings.checks(result) | findings.basis(result)).items()},
-        harmed=findings.harmed_by_leader(result),
+        harm=findings.harm_by_leaders(result),
         alerts=[said(alert) for alert in alerts],
         general_notes=[said(note) for note in findings.notes(result)],
         notes_of={part: [*map(said, own)] for part, own in findings.section_notes(result).items()},

@@ -17,6 +17,8 @@ from .analysis import NO_RESAMPLING, Analysis
 FIRM = 0.8
 """The share of resamples that a target must lead for its first place to be called firm."""
 ENOUGH_RESAMPLES = 200
+_SHOWS = 0.01
+"""The least worsening, in follow-up SDs, that is set beside the answer."""
 
 PARTS = {
     "signal": "the signal test",
@@ -78,7 +80,7 @@ def answer(result: Analysis) -> str:
     if count == 1:
         return f"{first[0]} is the only candidate, so there is nothing to compare it with."
     if len(first) == count:
-        return f"All {count} candidates tie."
+        return "Both candidates tie." if count == 2 else f"All {count} candidates tie."
     if len(first) > 1:
         return f"{listing(first)} share first place among {count} candidates."
     return f"{first[0]} ranks first of {count} candidates."
@@ -90,10 +92,13 @@ def checks(result: Analysis) -> dict[str, str]:
     name = first[0] if len(first) == 1 else f"Counting ties, {first[0]}"
     # With one candidate, or nothing but ties, there is no first place to check.
     contest = len(first) < len(result.table)
-    if (resampled := result.bootstrap) and contest:
+    if harm := harm_by_leaders(result):
+        found["Worsening"] = harm
+    if result.bootstrap and contest:
         found["Resampling"] = (
-            f"{name} came first in {percent(top['p_top1'])} of {resampled.n_resamples:,} "
-            f"resamples (95% rank interval {top['rank_low']:.0f} to {top['rank_high']:.0f})."
+            f"{name} came first in {percent(top['p_top1'])} of "
+            f"{counted(result.bootstrap.n_resamples, 'resample')} "
+            f"(95% rank interval {top['rank_low']:.0f} to {top['rank_high']:.0f})."
         )
     if result.stability:
         cs = result.stability.cs["tvpps"]
@@ -119,8 +124,8 @@ def checks(result: Analysis) -> dict[str, str]:
         share = percent(result.weight_sensitivity.table["p_top1"].iloc[0])
         found["Other weights"] = f"{name} came first under {share} of random utility weights."
     if result.waves:
-        firsts = result.waves.transitions["top_target"].items()
-        each = (f"{label}, {names(result.model).get(best, best)}" for label, best in firsts)
+        ranks = result.waves.ranks.rename(index=names(result.model))
+        each = (f"{label}, {first_or_tie(ranks[label])}" for label in ranks)
         found["Other waves"] = f"First place by transition: {'; '.join(each)}."
         if silent := [label for label, test in result.wave_signals.items() if not test.signal]:
             found["Other waves"] += f" No signal was found for {listing(silent)}."
@@ -171,11 +176,23 @@ def worsening(result: Analysis) -> pd.DataFrame:
     return responses[responses < -1e-12].sort_values(kind="stable").reset_index()
 
 
-def harmed_by_leader(result: Analysis) -> str:
-    """The symptoms that the first target's knockout is predicted to worsen, if any."""
-    cases = worsening(result)
-    own = cases[cases["target"] == result.table.index[0]]
-    return listing(own["outcome"].map(names(result.model)))
+def harm_by_leaders(result: Analysis) -> str:
+    """What a target in first place is predicted to worsen enough to show, if anything."""
+    cases, label = worsening(result), names(result.model)
+    cases = cases[cases["target"].map(result.table["rank"]).eq(1) & (cases["response"] <= -_SHOWS)]
+    sentences = []
+    for target, own in list(cases.groupby("target", sort=False))[:3]:
+        harms = (f"{label[row.outcome]} by {-row.response:.2f} SD" for row in own.itertuples())
+        sentences.append(
+            f"Knocking out {label[target]} is predicted to worsen {listing(harms, 3)}."
+        )
+    return " ".join(sentences)
+
+
+def first_or_tie(ranks: pd.Series) -> str:
+    """The name in first place, if there is just one."""
+    first = ranks.index[ranks == 1]
+    return str(first[0]) if len(first) == 1 else "a tie"
 
 
 def names(model: Described) -> dict[str, str]:
@@ -201,6 +218,11 @@ def cross_lagged_paths(model: CLPN) -> int:
 def percent(share: float) -> str:
     """A share, never rounded to a certainty that it does not have."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 resample" or "1,000 resamples"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def as_flags(message: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ..estimate.paths import STANDARD_ERRORS
 from ..scoring.plan import Plan
 from .analysis import Analysis
-from .findings import estimation
+from .findings import counted, estimation
 from .page import installed
 
 _PENALTIES = {
@@ -103,8 +103,9 @@ def _checking(result: Analysis) -> list[str]:
         )
     if result.bootstrap:
         lines.append(
-            f"Rank intervals (95%) come from {result.bootstrap.n_resamples:,} bootstrap resamples "
-            "of people, each repeating the whole analysis."
+            "Rank intervals (95%) come from "
+            f"{counted(result.bootstrap.n_resamples, 'bootstrap resample')} of people, each "
+            "repeating the whole analysis."
         )
     else:
         lines.append("Sampling error was not assessed.")

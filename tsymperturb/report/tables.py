@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .analysis import Analysis
-from .findings import names, percent, worsening
+from .findings import first_or_tie, names, percent, worsening
 
 HEADINGS = {
     "tvpps": "tVPPS",
@@ -108,15 +108,19 @@ def for_page(result: Analysis) -> dict[str, pd.DataFrame]:
     if result.pairs:
         full["pairs"] = result.pairs.table.drop(columns="additive_contrast").dropna()
     if result.centrality:
-        first = result.centrality.ranks.idxmin().map(names(result.model))
-        tied = (result.centrality.ranks == 1).sum() > 1
-        full["centrality"] = result.centrality.table.rename(index=_heading).assign(
-            first=first.mask(tied, "a tie").iloc[1:].to_numpy()
-        )
+        first = result.centrality.ranks.rename(index=names(result.model)).apply(first_or_tie)
+        agreement = _telling(result.centrality.table, result.centrality.top, len(result.table))
+        full["centrality"] = agreement.assign(first=first).rename(index=_heading)
     if result.waves:
-        full |= {"transitions": transitions(result), "agreement": result.waves.table}
+        full["transitions"] = transitions(result)
+        full["agreement"] = _telling(result.waves.table, result.waves.top, len(result.table))
     shown = {key: _readable(table, names(result.model)) for key, table in full.items()}
     return shown | {"leading": leading(result, dash="–")}
+
+
+def _telling(agreement: pd.DataFrame, top: int, candidates: int) -> pd.DataFrame:
+    """A top that holds every candidate always overlaps in full, which is no agreement."""
+    return agreement if top < candidates else agreement.drop(columns="top_overlap")
 
 
 def _readable(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
