@@ -19,6 +19,7 @@ from typer.testing import CliRunner
 import tsymperturb as tsp
 from tsymperturb.cli import app
 from tsymperturb.data.options import Options
+from tsymperturb.data.wave_order import waves_option
 from tsymperturb.report import commands, figures
 
 REFERENCE = Path(__file__).parents[1] / "book" / "reference"
@@ -233,7 +234,7 @@ def test_inspect_drafts_a_sheet_that_works_and_never_overwrites_one():
     assert "Wrote the symptom sheet" in run("inspect totals-and-age.csv --out sheet.csv")
     run(f"analyze totals-and-age.csv --symptoms sheet.csv {QUICK}")
     assert sorted(targets().index) == [f"phq{i}" for i in range(1, 7)]
-    assert "Cannot write" in refused("inspect clean.csv --out nowhere/sheet.csv")
+    assert "Cannot write" in refused("inspect clean.csv --out clean.csv/sheet.csv")
 
 
 def test_the_demo_is_an_ordinary_analysis_of_the_files_that_it_saves():
@@ -310,3 +311,49 @@ def test_every_flag_is_documented_and_every_reader_option_has_one():
     every = [program, *program.commands.values()]
     flags = {flag for c in every for p in c.params for flag in p.opts if flag.startswith("--")}
     assert flags | {"--help"} == set(re.findall(r"(?<![-\w])--[a-z][a-z-]*", own + reader))
+
+
+@pytest.mark.parametrize(
+    ("study", "later", "earlier"),
+    [("clean.csv", "T2", "T1"), ("long-shuffled.csv --id id --wave month", "12", "6")],
+)
+def test_time_never_runs_backwards_in_silence(study, later, earlier):
+    order = f"--keep-wave {later} --keep-wave {earlier}"
+    assert order in refused(f"analyze {study} --waves {later} {earlier} {QUICK}")
+    assert "backwards in time" in invoke(f"analyze {study} {order} {QUICK}").stderr
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert page.index("backwards in time") < page.index("<table")
+    assert not invoke(f"analyze {study} --waves {earlier} {later} {QUICK}").stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        ('analyze clean.csv --bootstrap 0 --out ""', "--out"),
+        ('demo --bootstrap 0 --out ""', "--out"),
+        (f"analyze clean.csv {QUICK} --jobs 0", "--jobs"),
+        (f"analyze clean.csv {QUICK} --penalty lasso", "--penalty"),
+        ("reproduce --out out --draws 1", "--draws"),
+        ("reproduce --out out --datasets 0", "--datasets"),
+        ("reproduce --out out --seed -1", "--seed"),
+    ],
+)
+def test_a_bad_value_is_refused_by_the_name_of_its_flag(line, flag):
+    before, result = sorted(Path().rglob("*")), invoke(line)
+    assert result.exit_code == 2 and flag in result.stderr.splitlines()[-1]
+    assert sorted(Path().rglob("*")) == before
+
+
+def test_a_long_seed_is_kept_whole():
+    run(f"analyze clean.csv {QUICK} --seed {2**100 + 1}")
+    assert json.loads(Path("out/settings.json").read_bytes())["analysis"]["rng"] == 2**100 + 1
+
+
+def test_inspect_makes_the_folder_of_its_sheet():
+    run("inspect clean.csv --out plans/first/sheet.csv")
+    assert len(pd.read_csv("plans/first/sheet.csv")) == 6
+
+
+def test_the_order_that_a_refusal_offers_is_accepted():
+    flags = re.search(r"\((.*)\)", waves_option(["T2", "T1"]))[1]
+    assert "from wave T2 to wave T1" in run(f"analyze clean.csv {flags} {QUICK}")

@@ -31,14 +31,29 @@ def _flag(name: str, value: str, text: str, **more: Any) -> Any:
     return Option(name, metavar=value, help=text, **more)
 
 
+def _named(out: str) -> Path:
+    # Path would read an empty name, as from an unset shell variable, as the current folder.
+    if not out.strip():
+        raise typer.BadParameter("It is empty. Give a name, or . for the current folder.")
+    return Path(out)
+
+
+def _not_zero(jobs: int) -> int:
+    if jobs == 0:
+        raise typer.BadParameter("Give 1 or more, or -1 for every core.")
+    return jobs
+
+
 Text: TypeAlias = str | None
 Texts: TypeAlias = list[str] | None
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="The study, or one file a wave.")]
-Out = Annotated[Path, _flag("--out", "DIR", "The folder to write.")]
+Files = Annotated[list[Path], Argument(metavar="FILE", help="The study, or one file a wave.")]
+Out = Annotated[Path, _flag("--out", "DIR", "The folder to write.", parser=_named)]
 Resamples = Annotated[int, _flag("--bootstrap", "N", "Resamples; 0 skips all resampling.", min=0)]
 Seed = Annotated[int, _flag("--seed", "S", "The seed of every random draw.", min=0)]
-Jobs = Annotated[int, _flag("--jobs", "N", "Processes to use; -1 means every core.")]
+Jobs = Annotated[
+    int, _flag("--jobs", "N", "Processes to use; -1 means every core.", callback=_not_zero)
+]
 
 Scale = Annotated[
     tuple[float, float] | None, _flag("--scale", "LOW HIGH", "The lowest and highest score.")
@@ -51,7 +66,7 @@ Reverse = Annotated[Texts, _flag("--reverse", "ITEM", "An item to reverse (repea
 Id = Annotated[Text, _flag("--id", "COLUMN", "The column that identifies people.")]
 Wave = Annotated[Text, _flag("--wave", "COLUMN", "The column of waves in long data.")]
 Waves = Annotated[
-    tuple[str, str] | None, _flag("--waves", "A B", "The two waves to use; by default the first.")
+    tuple[str, str] | None, _flag("--waves", "A B", "The two waves to use, the earlier first.")
 ]
 KeepWave = Annotated[
     Texts, _flag("--keep-wave", "WAVE", "A wave to read, first to last (repeatable).")
@@ -161,7 +176,7 @@ def analyze(
 
     analysis = {
         "waves": waves if keep_waves else None,
-        "penalty": _number_or_word(penalty),
+        "penalty": _penalty(penalty),
         "missing": missing,
         "n_resamples": bootstrap,
         "rng": seed,
@@ -229,12 +244,14 @@ def repeat(
 def reproduce(
     out: Out,
     draws: Annotated[
-        int | None, _flag("--draws", "N", "People drawn to verify the formulas.")
+        int | None, _flag("--draws", "N", "People drawn to verify the formulas.", min=30)
     ] = None,
     datasets: Annotated[
-        int | None, _flag("--datasets", "N", "Simulated studies at each sample size.")
+        int | None, _flag("--datasets", "N", "Simulated studies at each sample size.", min=1)
     ] = None,
-    seed: Annotated[int | None, _flag("--seed", "S", "The seed of every random draw.")] = None,
+    seed: Annotated[
+        int | None, _flag("--seed", "S", "The seed of every random draw.", min=0)
+    ] = None,
     jobs: Jobs = 1,
 ) -> None:
     """Run the paper's simulation study, by default as published."""
@@ -249,8 +266,16 @@ def _job(flags: dict[str, Any], **rest: Any) -> "Job":
     from dataclasses import fields
 
     from .data.options import Options
+    from .data.wave_order import against_their_names
     from .report.settings import Job
 
+    if not flags["keep_waves"] and against_their_names(pair := list(flags["waves"] or ())):
+        later, earlier = pair
+        raise InputError(
+            f"--waves takes the earlier wave first, but by their names {later} comes after "
+            f"{earlier}. Swap them. If the names mislead, state the order with "
+            f"--keep-wave {later} --keep-wave {earlier}."
+        )
     flags = flags | {
         "waves": flags["keep_waves"] or flags["waves"],
         "missing_codes": [_number_or_word(code) for code in flags["missing_codes"] or ()],
@@ -280,6 +305,17 @@ def _mapping(entries: Texts, flag: str, example: str) -> dict[str, str]:
             raise InputError(f"{flag} gives {name} more than once. Give it once.")
         pairs[name] = value
     return pairs
+
+
+def _penalty(text: str) -> float | str:
+    from .estimate.estimator import RULES
+
+    penalty = _number_or_word(text)
+    if isinstance(penalty, str) and penalty not in RULES:
+        raise InputError(
+            f"--penalty must be {', '.join(RULES)} or a number such as 0.03; got {text!r}."
+        )
+    return penalty
 
 
 def _number_or_word(text: str) -> float | str:

@@ -90,7 +90,8 @@ def test_codes_given_by_the_alphabet_do_not_order_waves(long, reads, tmp_path):
     frame.astype({"month": "category"}).to_stata(path := tmp_path / "s.dta", write_index=False)
     assert "go by these labels" in " ".join(reads(path).notes)
     reads(path, waves=["pre", "post"])
-    reads(path, waves=[1, 0])
+    with pytest.warns(tsp.ModelWarning, match="goes against their names"):
+        reads(path, waves=[1, 0])
 
 
 def test_each_persons_own_dates_are_not_waves(long, refuses):
@@ -216,7 +217,8 @@ def test_minus_one_is_a_code_however_common(long, reads, refuses):
 
 def test_waves_name_or_order_separate_tables(visits, reads):
     assert reads(visits, waves=[0, 1]).waves == [0, 1]
-    notes = reads(visits[::-1], waves=[2, 1]).notes
+    with pytest.warns(tsp.ModelWarning, match="goes against their names"):
+        notes = reads(visits[::-1], waves=[2, 1]).notes
     assert "The waves are 2 (DataFrame 2), 1 (DataFrame 1)." in notes
 
 

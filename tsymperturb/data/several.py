@@ -8,9 +8,8 @@ from ..core.errors import InputError, listing
 from . import hints
 from .names import key
 from .table import Table
-from .visits import against_their_names
 from .wave_names import around, plain_waves
-from .wave_order import waves_option
+from .wave_order import against_their_names, waves_option
 
 
 def refuse_unmatched(tables: list[Table]) -> NoReturn:

@@ -131,6 +131,11 @@ class Study:
         by_name = {wave.name: wave for wave in waves}
         kept = wave_order.chosen(list(by_name), self.options.waves, layout.ordered)
         self.waves = [by_name[name] for name in kept]
+        if self.options.waves and wave_order.against_their_names(kept):
+            self.warnings.append(
+                f"The waves were taken in the order given ({listing(kept, 12)}), which goes "
+                "against their names. If the names are right, this analysis runs backwards in time."
+            )
         if dropped := [name for name in by_name if name not in kept]:
             self.notes.append(
                 f"Waves left out: {listing(wave_order.in_order(dropped) or dropped)}."

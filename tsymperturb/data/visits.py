@@ -11,7 +11,7 @@ from ..core.limits import MAX_STEPS, refuse_above
 from .names import text
 from .options import Options
 from .table import Table, is_blank
-from .wave_order import ARM, in_order, lookup, wave_key
+from .wave_order import ARM, against_their_names, in_order, lookup, wave_key
 
 
 def rows_by_wave(
@@ -67,12 +67,6 @@ def _labelled(
                 "and not by their codes."
             )
     return {code: words[name] for code, name in names.items()} if use else names
-
-
-def against_their_names(waves: list[Any]) -> bool:
-    """Whether some wave stands before one whose name is plainly earlier."""
-    pairs = ([first, second] for i, first in enumerate(waves) for second in waves[i + 1 :])
-    return any(in_order(pair) == pair[::-1] for pair in pairs)
 
 
 def _without_arms(names: dict[int, Any], wanted: list[Any], notes: list[str]) -> dict[int, Any]:

@@ -99,6 +99,12 @@ def in_order(names: Sequence[Any]) -> list[Any] | None:
     return [names[i] for i in sorted(range(len(names)), key=times.__getitem__)]
 
 
+def against_their_names(waves: list[Any]) -> bool:
+    """Whether some wave stands before one whose name is plainly earlier."""
+    pairs = ([first, second] for i, first in enumerate(waves) for second in waves[i + 1 :])
+    return any(in_order(pair) == pair[::-1] for pair in pairs)
+
+
 def _dates(words: list[str], format: str) -> tuple[int, ...]:
     """The words' ranks as dates of one format; empty if any is not such a date."""
     try:
@@ -196,5 +202,6 @@ def _likely_order(names: Sequence[Any]) -> list[Any]:
 def waves_option(names: Sequence[Any]) -> str:
     """The `waves` option for these waves, in Python and on the command line."""
     quoted = [f'"{name}"' if isinstance(name, str) else str(name) for name in names[:12]]
-    flags = ["--waves", *quoted] if len(names) == 2 else [f"--keep-wave {q}" for q in quoted]
+    plain_pair = len(names) == 2 and not against_their_names(list(names))
+    flags = ["--waves", *quoted] if plain_pair else [f"--keep-wave {q}" for q in quoted]
     return f"waves=[{', '.join(quoted)}] ({' '.join(flags)})"

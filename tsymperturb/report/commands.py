@@ -66,7 +66,7 @@ def reproduce(out: Path, n_jobs: int, options: dict[str, Any]) -> None:
 def inspect(job: Job, out: Path) -> None:
     """Show how the files are understood, and write a symptom sheet to edit."""
     found = inspect_file(job.data, **_reading(job))
-    outcome = _offer_sheet(found.sheet, out)
+    outcome = _offer_sheet(found.sheet, out.expanduser())
     say("The data cannot be read yet." if found.problem else "The data can be read.")
     say()
     terminal.show_facts(found.table["found"].rename(str.capitalize).to_dict())
@@ -112,6 +112,7 @@ def _offer_sheet(sheet: pd.DataFrame, path: Path) -> str:
         content = (Path(folder) / "sheet.csv").read_bytes()
     try:
         if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("xb") as file:
                 file.write(content)
             return f"Wrote the symptom sheet {path}. {use}"
