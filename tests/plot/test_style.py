@@ -8,7 +8,7 @@ import pytest
 from matplotlib.text import Text
 
 import tsymperturb as tsp
-from tsymperturb.plot import canvas, text
+from tsymperturb.plot import canvas, text, wording
 
 ODD = ["$x^$ or $y$", "<b>", "_under", "Anxiété"]
 
@@ -122,7 +122,7 @@ def test_long_text_keeps_both_ends():
 
 def test_a_share_is_never_rounded_to_certainty():
     shares = [0, 0.001, 0.5, 0.999, 1]
-    assert [text.percent(share) for share in shares] == ["0%", "<1%", "50%", ">99%", "100%"]
+    assert [wording.percent(share) for share in shares] == ["0%", "<1%", "50%", ">99%", "100%"]
 
 
 def test_labels_move_no_further_than_they_must():

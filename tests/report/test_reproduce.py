@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import tsymperturb as tsp
+from tsymperturb.report import beside_paper
 from tsymperturb.report import reproduce as module
 
 
@@ -49,7 +50,7 @@ def test_our_numbers_are_computed_and_the_papers_stand_beside_them(page):
 def test_a_median_outside_the_papers_interval_is_named():
     system = tsp.datasets.paper_system()
     poor = tsp.simulate.recovery(system, n_datasets=2, penalty=5, rng=1)
-    assert "Rank correlation at n = 500" in module._outside(poor)
+    assert "Rank correlation at n = 500" in beside_paper.outside(poor)
 
 
 def test_a_users_file_is_never_replaced(tmp_path):

@@ -20,7 +20,7 @@ from scipy.optimize import isotonic_regression
 from ..core.arguments import Array, instance, integer
 from ..core.errors import listing
 from ..data.described import Described
-from . import style, text
+from . import style, text, wording
 from .style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
 
 P = ParamSpec("P")
@@ -120,7 +120,7 @@ def signed_bars(ax: Axes, values: ArrayLike, colors: Any = IMPROVEMENT) -> None:
         if length < 0:
             bar.set(**HATCHED)
     digits = text.digits_for(lengths)
-    written = [text.signed(length, digits) if length else "0" for length in lengths]
+    written = [wording.signed(length, digits) if length else "0" for length in lengths]
     ax.bar_label(bars, written, padding=4, fontsize=8.5, color=MUTED)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
     low, high = lengths.min(initial=0), lengths.max(initial=0)

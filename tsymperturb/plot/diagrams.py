@@ -7,7 +7,7 @@ from ..core.arguments import Array, Names
 from ..core.errors import CAUTION
 from ..model.clpn import CLPN, require_model
 from ..scoring.plan import UTILITIES
-from . import canvas, text
+from . import canvas, text, wording
 from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
 from .style import IMPROVEMENT, MUTED, NEUTRAL, module_order, symptom_colors
 
@@ -127,7 +127,7 @@ def workflow(*, ax: Axes | None = None) -> Axes:
         arrow((x, -170), (x, -193))
     sketch.box((0, -231), 502, 74, IMPROVEMENT)
     sketch.write((0, -209), "Seven utilities for each candidate target", 10, weight="bold")
-    names = [text.measure_name(utility).replace(" ", "\n") for utility in UTILITIES]
+    names = [wording.measure_name(utility).replace(" ", "\n") for utility in UTILITIES]
     widths = np.array([text.points_wide(name, 9) for name in names])
     widths += (484 - 5 * 6 - widths.sum()) / 7
     for name, width, end in zip(names, widths, np.cumsum(widths + 5) - 247, strict=True):

@@ -9,7 +9,7 @@ from ..core.errors import InputError, listing
 from ..perturb.blocking import Block, EdgeRanking
 from ..perturb.state import Perturbation
 from ..strategy.identities import Identities
-from . import canvas, text
+from . import canvas, text, wording
 from .style import IMPROVEMENT, MUTED, NEUTRAL, WORSENING
 
 # What the identity expects, what was computed, and what one point is.
@@ -126,7 +126,7 @@ def identity(
     ax.locator_params(nbins=5)
     largest = verdict["largest_deviation"]
     gap = f"{largest:.2g} SD" if largest > 1e-12 else "below 10⁻¹² SD"
-    canvas.title(ax, f"{text.measure_name(check)} {'holds' if verdict['holds'] else 'fails'}")
+    canvas.title(ax, f"{wording.measure_name(check)} {'holds' if verdict['holds'] else 'fails'}")
     ax.text(
         0.03, 0.97, f"Largest gap:\n{gap}", va="top", size=9, color=MUTED, transform=ax.transAxes
     )

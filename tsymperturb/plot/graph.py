@@ -8,7 +8,7 @@ from matplotlib.patches import Circle
 
 from ..core.arguments import Array, Names
 from ..model.clpn import CLPN, require_model
-from . import canvas, text
+from . import canvas, text, wording
 from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
 from .style import INK, WIDTH, module_order, symptom_colors, tint
 
@@ -139,7 +139,9 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
         name = sketch.write(spots[i], names[symptom], size, gid="name")
         name.set(ha="left" if right else "right", fontweight="bold" if i in lit else "normal")
         if level:
-            sketch.write(places[i], text.signed(own[i]).replace("0.", ".", 1), min(8, 0.72 * node))
+            sketch.write(
+                places[i], wording.signed(own[i]).replace("0.", ".", 1), min(8, 0.72 * node)
+            )
         else:
             name.set(rotation=np.degrees(angles[i]) + 180 * (not right), rotation_mode="anchor")
             core = 0.75 * node * np.sqrt(abs(own[i]) / (abs(own).max() or 1))

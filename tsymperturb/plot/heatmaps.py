@@ -14,7 +14,7 @@ from ..core.arguments import Array, instance
 from ..model.clpn import CLPN, require_model
 from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
-from . import canvas, text
+from . import canvas, text, wording
 from .sketch import units
 from .style import AMOUNT, FAINT, INK, MUTED, SIGNED, WIDTH, module_order, symptom_colors
 
@@ -101,7 +101,7 @@ def profile(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -
     ax = canvas.rows(ax, [names[name] for name in table.index], 1.05)
     cells(ax, values, AMOUNT, Normalize(0, 100))
     write_cells(ax, values, lambda v: "n/a" if np.isnan(v) else f"{v:.0f}", lambda v: v > 76)
-    heads = [text.measure_name(name).replace(" ", "\n") for name in table.columns]
+    heads = [wording.measure_name(name).replace(" ", "\n") for name in table.columns]
     canvas.name_ticks(ax.xaxis, [h.replace("Communi", "Communi-\n") for h in heads], fontsize=8.5)
     ax.tick_params(labeltop=True, labelbottom=False)
     ax.text(7, -0.5, "tVPPS\n", ha="center", va="baseline", fontsize=8.5, weight="bold")
@@ -217,7 +217,7 @@ def _signed_grid(
 
     def words(value: float) -> str:
         if written:
-            return "" if np.isnan(value) else text.signed(value, digits) if value else "0"
+            return "" if np.isnan(value) else wording.signed(value, digits) if value else "0"
         return "−" if value < -0.02 * limit else "•" if value > limit else ""
 
     size = min(9 if table.shape[1] <= 7 or not written else 7.5, 300 / max(table.shape))

@@ -9,7 +9,7 @@ from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.sequences import SequenceSearch
 from ..uncertainty.bootstrap import Bootstrap
-from . import canvas, text
+from . import canvas, text, wording
 from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors, tint
 
 
@@ -58,7 +58,7 @@ def ranking(
         canvas.intervals(ax, table["rank"], table["rank_low"], table["rank_high"], colors)
         shares = result.p_top(k)[table.index]
         heading = "Ranked\nfirst" if k == 1 else f"In the\ntop {k}"
-        canvas.column(ax, heading, [text.percent(share) for share in shares], 36)
+        canvas.column(ax, heading, [wording.percent(share) for share in shares], 36)
         level = f"{100 * result.confidence_level:g}%"
         canvas.rank_axis(ax, count, f"Rank by tVPPS (1 is best), with its {level} interval")
     canvas.legend(ax, handles)
@@ -87,7 +87,7 @@ def centrality(
     """
     remedy = "Make one with tsp.compare_centrality(model)."
     instance(comparison, CentralityComparison, "comparison", remedy)
-    what = text.measure_name(choice(measure, "measure", list(comparison.table.index))).lower()
+    what = wording.measure_name(choice(measure, "measure", list(comparison.table.index))).lower()
     ranks, model = comparison.ranks, comparison.model
     names, by_name = text.labels(model), symptom_colors(model)
     y, colors = np.arange(len(ranks)), [by_name[name] for name in ranks.index]
@@ -98,7 +98,7 @@ def centrality(
     canvas.rank_axis(ax, len(ranks), f"Rank by {what} (dots; 1 is highest)")
     ax.set_ylabel("In order of tVPPS")
     rho, overlap = comparison.table.loc[measure, ["spearman", "top_overlap"]]
-    agreement = "undefined" if np.isnan(rho) else text.signed(rho)
+    agreement = "undefined" if np.isnan(rho) else wording.signed(rho)
     shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < len(ranks))
     canvas.title(ax, f"Spearman correlation {agreement}{shared}")
     tick = Line2D([], [], color=NEUTRAL, lw=0.8, marker="|", ms=9, mew=1.4, label="tVPPS rank")
@@ -131,7 +131,7 @@ def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None =
         same = utility[(targets == targets[row]).all(axis=1)]
         ax.plot(same, [row] * len(same), color=tint(NEUTRAL, 0.6), lw=1, marker="o", ms=4)
     ax.scatter(utility[:count], range(count), 48, IMPROVEMENT, edgecolor="white", zorder=3)
-    canvas.column(ax, "Utility", [text.signed(value, 3) for value in utility[:count]], 38)
+    canvas.column(ax, "Utility", [wording.signed(value, 3) for value in utility[:count]], 38)
     ax.set_xlabel(f"Discounted utility ({text.UNITS[search.trajectory.units]})")
     ax.locator_params(axis="x", nbins=5)
     some = f"Top {count} of" if count < len(steps) else "All"

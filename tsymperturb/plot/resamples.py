@@ -6,7 +6,7 @@ from matplotlib.colors import Normalize, PowerNorm
 
 from ..core.arguments import instance
 from ..uncertainty.bootstrap import Bootstrap
-from . import canvas, text
+from . import canvas, text, wording
 from .heatmaps import cells, color_bar, symptom_grid, write_cells
 from .style import AMOUNT, IMPROVEMENT, INK, NEUTRAL, WORSENING
 
@@ -39,7 +39,7 @@ def rank_distribution(
     ax.set_xlabel(f"Rank by tVPPS (1 is best) in {bootstrap.n_resamples:,} resamples")
     if count <= 10:
         write_cells(
-            ax, table.to_numpy(), lambda v: text.percent(v) if v else "", lambda v: v > 0.58
+            ax, table.to_numpy(), lambda v: wording.percent(v) if v else "", lambda v: v > 0.58
         )
     else:
         own = bootstrap.table["rank"].head(len(table)) - 1
@@ -70,7 +70,7 @@ def outranks(bootstrap: Bootstrap, *, top: int | None = 10, ax: Axes | None = No
     )
     if count <= 10:
         write_cells(
-            ax, shares, lambda v: "" if np.isnan(v) else text.percent(v), lambda v: v > 0.76, 8
+            ax, shares, lambda v: "" if np.isnan(v) else wording.percent(v), lambda v: v > 0.76, 8
         )
     ax.set(ylabel="This target…", xlabel="…ranks above this one")
     return ax
@@ -99,7 +99,7 @@ def edge_intervals(bootstrap: Bootstrap, *, top: int | None = 15, ax: Axes | Non
     colors = [by_sign[sign] for sign in np.sign(table["weight"])]
     canvas.intervals(ax, table["weight"], table["low"], table["high"], colors)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
-    canvas.column(ax, "Selected", [text.percent(share) for share in table["selected"]], 46)
+    canvas.column(ax, "Selected", [wording.percent(share) for share in table["selected"]], 46)
     ax.set_xlabel(f"Path (original units), with its {100 * bootstrap.confidence_level:g}% interval")
     ax.locator_params(axis="x", nbins=6)
     some = f"Strongest {len(table)} of {len(crossing):,}" if len(table) < len(crossing) else "All"

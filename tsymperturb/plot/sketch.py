@@ -14,7 +14,7 @@ from matplotlib.text import Text
 
 from ..core.arguments import Array, Names, integer, number, positions
 from ..model.clpn import CLPN
-from . import canvas, text
+from . import canvas, wording
 from .style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
 
 DASHES = (0, (2.6, 1.5))
@@ -159,7 +159,7 @@ class Sketch:
         color = tint(WORSENING if path.weight < 0 else INK, 0.45 if path.faded else 1)
         backing = {"boxstyle": "round,pad=0.16", "facecolor": "white", "edgecolor": "none"}
         digits = 2 if abs(path.weight) >= 0.005 else 3
-        self.write(at, text.signed(path.weight, digits), 9, color=color, bbox=backing)
+        self.write(at, wording.signed(path.weight, digits), 9, color=color, bbox=backing)
 
 
 def curve_between(start: Any, end: Any, bend: float = 0) -> Array:

@@ -13,7 +13,7 @@ from ..simulate.paper import published
 from ..simulate.planning import SampleSize
 from ..simulate.stress import StressTest
 from ..simulate.verification import Verification
-from . import canvas, text
+from . import canvas, text, wording
 from .heatmaps import cells, write_cells
 from .style import AMOUNT, IMPROVEMENT, INK, MUTED, NEUTRAL, PALETTE, WORSENING, tint
 
@@ -115,11 +115,14 @@ def utility_recovery(result: Recovery, *, ax: Axes | None = None) -> Axes:
     """
     instance(result, Recovery, "result", _REMEDY)
     table = result.utilities.T
-    ax = canvas.rows(ax, [text.measure_name(name) for name in table.index])
+    ax = canvas.rows(ax, [wording.measure_name(name) for name in table.index])
     # Most correlations are high, and the cube spreads those over more shades.
     cells(ax, table.to_numpy().clip(0), AMOUNT, PowerNorm(3, 0, 1))
     write_cells(
-        ax, table.to_numpy(), lambda v: "–" if np.isnan(v) else text.signed(v), lambda v: v >= 0.915
+        ax,
+        table.to_numpy(),
+        lambda v: "–" if np.isnan(v) else wording.signed(v),
+        lambda v: v >= 0.915,
     )
     canvas.name_ticks(ax.xaxis, [f"{n:,}" for n in table.columns])
     ax.set_xlabel(_PEOPLE)

@@ -29,11 +29,6 @@ undrawable: ContextVar[set[str]] = ContextVar("undrawable")
 """The characters of the current figure that no font has, gathered for one warning."""
 
 UNITS = {"sd": "follow-up SDs", "original": "original units"}
-MEASURES = {
-    "tvpps": "tVPPS",
-    "out_strength": "Out-strength",
-    "out_expected_influence": "Out-expected-influence",
-}
 
 
 @cache
@@ -71,21 +66,6 @@ def labels(model: Described, width: int = 30, lines: int = 1) -> dict[str, str]:
         if counts[short[name]] > 1 and label != name:
             short[name] = shown(f"{name}: {label}", width, lines)
     return short
-
-
-def measure_name(name: str) -> str:
-    """A column's name as a reader would write it."""
-    return MEASURES.get(name, name.replace("_", " ").capitalize())
-
-
-def signed(value: float, digits: int = 2) -> str:
-    """A number with a true minus sign, and never a negative zero."""
-    return f"{value:z.{digits}f}".replace("-", "−")
-
-
-def percent(share: float) -> str:
-    """A share, never rounded to a certainty that it does not have."""
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def digits_for(values: Iterable[float]) -> int:

@@ -14,7 +14,7 @@ from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal
 from ..uncertainty.stability import CERTAINTY, CORRELATION, Stability
-from . import canvas, text
+from . import canvas, text, wording
 from .heatmaps import cells, color_bar, write_cells
 from .style import AMOUNT, IMPROVEMENT, MUTED, NEUTRAL, PALETTE, symptom_colors, tint
 
@@ -52,8 +52,8 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
     ax.text(
         0.015,
         0.98,
-        f"Held-out R²: network {text.signed(check.r2_model, 3)}, "
-        f"persistence alone {text.signed(check.r2_persistence, 3)}",
+        f"Held-out R²: network {wording.signed(check.r2_model, 3)}, "
+        f"persistence alone {wording.signed(check.r2_persistence, 3)}",
         va="top",
         size=9,
         color=MUTED,
@@ -82,7 +82,7 @@ def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
     looks = zip((IMPROVEMENT, PALETTE[1], PALETTE[2]), "os^", (2.2, 1.4, 1.4), strict=True)
     lines = []
     for (measure, cs), (color, marker, width) in zip(result.cs.items(), looks, strict=True):
-        name = f"{text.measure_name(str(measure))} (CS {text.signed(cs)})"
+        name = f"{wording.measure_name(str(measure))} (CS {wording.signed(cs)})"
         lines += ax.plot(result.table[measure], color=color, marker=marker, lw=width, label=name)
         lines[-1].set(markeredgecolor="white", markersize=6.5, zorder=2 + width, gid=measure)
     ax.axhline(CERTAINTY, color=NEUTRAL, linewidth=1, linestyle="--")
@@ -121,7 +121,7 @@ def sensitivity(
     table = result.ranks.head(canvas.leading(len(result.ranks), top)).T
     names, ranks = _names(table.columns, model), table.to_numpy()
     changes = zip(result.table["choice"], result.table["value"], strict=True)
-    scenarios = [text.shown(f"{text.measure_name(what)}: {value}") for what, value in changes]
+    scenarios = [text.shown(f"{wording.measure_name(what)}: {value}") for what, value in changes]
     longest = max(text.points_wide(name, 9) for name in names)
     level = longest * len(names) < 250
     ax = canvas.rows(ax, ["Base choices", *scenarios], 0.7 + (0 if level else longest / 100))
@@ -133,7 +133,9 @@ def sensitivity(
     turned = {} if level else {"rotation": 40, "ha": "left", "rotation_mode": "anchor"}
     ax.tick_params(labeltop=True, labelbottom=False)
     canvas.name_ticks(ax.xaxis, names, fontsize=min(9, 170 / len(names)), **turned)
-    agreement = ["n/a" if np.isnan(rho) else text.signed(rho) for rho in result.table["spearman"]]
+    agreement = [
+        "n/a" if np.isnan(rho) else wording.signed(rho) for rho in result.table["spearman"]
+    ]
     canvas.column(ax, "Spearman", ["", *agreement], 62)
     ax.set_xlabel("Rank by tVPPS (1 is best; darker is further from the base)")
     return ax
@@ -167,7 +169,7 @@ def weight_sensitivity(
     ax = canvas.rows(ax, names, 1.2 + 0.3 * bool(handles))
     colors = [by_name.get(name, IMPROVEMENT) for name in table.index]
     canvas.intervals(ax, table["rank"], table["rank_low"], table["rank_high"], colors)
-    canvas.column(ax, "Ranked\nfirst", [text.percent(share) for share in table["p_top1"]], 36)
+    canvas.column(ax, "Ranked\nfirst", [wording.percent(share) for share in table["p_top1"]], 36)
     label = f"Rank under the plan (dot), and in 95% of {len(result.ranks):,} random weightings"
     canvas.rank_axis(ax, int(table[["rank", "rank_high"]].to_numpy().max()), label)
     canvas.legend(ax, handles)
@@ -207,7 +209,7 @@ def wave_agreement(
     ax.set_xlabel("Transition between waves")
     known = result.table["spearman"].dropna()
     if len(known):
-        span = " to ".join(dict.fromkeys(text.signed(rho) for rho in (known.min(), known.max())))
+        span = " to ".join(dict.fromkeys(wording.signed(rho) for rho in (known.min(), known.max())))
         canvas.title(ax, f"Spearman correlation of rankings: {span}")
     return ax
 

@@ -11,6 +11,7 @@ from ..data.described import Described
 from ..estimate.attrition import SEE_ATTRITION
 from ..model.clpn import CLPN
 from ..model.parts import Estimation
+from ..plot.wording import percent
 from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
 from .analysis import NO_RESAMPLING, Analysis
 
@@ -213,11 +214,6 @@ def cross_lagged_paths(model: CLPN) -> int:
     """How many paths join two different symptoms."""
     B = model.B.to_numpy()
     return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
-
-
-def percent(share: float) -> str:
-    """A share, never rounded to a certainty that it does not have."""
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def counted(count: int, noun: str) -> str:

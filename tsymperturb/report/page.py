@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import CAUTION
+from ..plot.wording import signed
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ def cell(value: Any, digits: int = 3) -> str:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return "–"
     if isinstance(value, numbers.Real):
-        written = f"{value:,}" if isinstance(value, numbers.Integral) else f"{value:z.{digits}f}"
-        return written.replace("-", "−")
+        whole = isinstance(value, numbers.Integral)
+        return f"{value:,}".replace("-", "−") if whole else signed(float(value), digits)
     return str(value)
 
 

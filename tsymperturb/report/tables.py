@@ -5,13 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..plot.wording import measure_name, percent
 from .analysis import Analysis
-from .findings import first_or_tie, names, percent, worsening
+from .findings import first_or_tie, names, worsening
 
 HEADINGS = {
-    "tvpps": "tVPPS",
-    "out_strength": "Out-strength",
-    "out_expected_influence": "Out-expected-influence",
     "spearman": "Rank correlation",
     "cross_lagged_paths": "Cross-lagged paths",
     "edge_correlation": "Path correlation",
@@ -133,4 +131,4 @@ def _readable(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
 
 
 def _heading(name: str) -> str:
-    return HEADINGS.get(name, name.replace("_", " ").capitalize())
+    return HEADINGS.get(name, measure_name(name))
