@@ -89,3 +89,8 @@ def test_studies_that_cannot_be_fitted_are_kept_and_reported():
 def test_bad_designs_are_refused(options, words):
     with pytest.raises(tsp.InputError, match=words):
         sim.stress_test(**{"scenarios": CLINIC} | options)
+
+
+def test_one_candidate_has_no_ranking_to_recover():
+    with pytest.raises(tsp.InputError, match="Pain is the only candidate"):
+        sim.stress_test(CLINIC, tsp.Plan(candidates="Pain"), **SMALL)

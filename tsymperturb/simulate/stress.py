@@ -213,7 +213,13 @@ def _cells(scenarios: Any, factors: Any, plan: Plan | None) -> list[_Cell]:
         scenario = base._with(added)
         words = _words([name, *added] if name != "" else scenario.changes)
         levels = {f: _words([] if c is None else [c]) for f, c in zip(factors, chosen, strict=True)}
-        cells.append(_Cell(words, levels, scenario, resolve(plan, scenario.model)))
+        design = resolve(plan, scenario.model)
+        if len(design.names) < 2:
+            raise InputError(
+                f"{design.names[0]} is the only candidate, so there is no ranking to recover. "
+                "Give a plan with at least two candidates."
+            )
+        cells.append(_Cell(words, levels, scenario, design))
     return cells
 
 
