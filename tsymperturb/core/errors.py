@@ -16,6 +16,6 @@ class ModelWarning(UserWarning):
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Join names for a message, shortening a long list to its first few."""
     names = [str(item) for item in items]
-    if len(names) > most:
+    if len(names) > most + 1:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return ", ".join(names)

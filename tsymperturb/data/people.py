@@ -66,7 +66,8 @@ def scored(wave: Wave, items: list[str]) -> pd.Series:
     for column in (wave.items[item] for item in items if item in wave.items):
         if found.all():
             break
-        found[~found] = ~wave.cells(column)[~found].astype(object).map(is_blank).astype(bool)
+        unknown = ~found.to_numpy()
+        found[unknown] = ~wave.cells(column)[unknown].astype(object).map(is_blank).to_numpy(bool)
     return found
 
 
