@@ -177,3 +177,10 @@ def test_an_axis_over_waves_names_the_results_units(six, units, words):
     options = {"steps": 2, "stationary": True, "units": units}
     assert words in tsp.plot.horizon(tsp.horizon_profile(six, **options)).get_ylabel()
     assert words in tsp.plot.sequences(tsp.best_sequence(six, 2, **options)).get_xlabel()
+
+
+def test_a_cells_number_is_white_only_on_a_dark_cell():
+    ax = tsp.plot.profile(tsp.score(tsp.datasets.clinic_system().replace(modules="one")))
+    colors = {label.get_text(): label.get_color() for label in ax.texts}
+    assert colors["100"] == "white"
+    assert colors["0"] == colors["26"] == colors["n/a"] == "black"

@@ -50,7 +50,9 @@ def load(
         raise InputError(f"{path} is not valid JSON: {error}. Mend it or save it again.") from None
     wanted = f"tsymperturb-{kind}"
     if not isinstance(content, dict) or content.pop("format", wanted) != wanted:
-        raise InputError(f"{path} is not a saved {kind} file. Give a file whose format is {wanted!r}.")
+        raise InputError(
+            f"{path} is not a saved {kind} file. Give a file whose format is {wanted!r}."
+        )
     version = integer(content.pop("version", VERSION), f"The version in {path}")
     if version > VERSION:
         raise InputError(

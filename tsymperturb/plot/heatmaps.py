@@ -100,7 +100,7 @@ def profile(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -
     names, values = text.labels(scores.model, 26), table.to_numpy()
     ax = canvas.rows(ax, [names[name] for name in table.index], 1.05)
     cells(ax, values, AMOUNT, Normalize(0, 100))
-    write_cells(ax, values, lambda v: "n/a" if np.isnan(v) else f"{v:.0f}", lambda v: v > 76)
+    write_cells(ax, values, lambda v: "n/a" if np.isnan(v) else f"{v:.0f}")
     heads = [wording.measure_name(name).replace(" ", "\n") for name in table.columns]
     canvas.name_ticks(ax.xaxis, [h.replace("Communi", "Communi-\n") for h in heads], fontsize=8.5)
     ax.tick_params(labeltop=True, labelbottom=False)
@@ -144,13 +144,16 @@ def write_cells(
     ax: Axes,
     values: Array,
     words: Callable[[float], str],
-    is_dark: Callable[[float], bool],
     size: float = 8.5,
 ) -> None:
     """Write in each cell, in white where the cell is dark."""
+    mesh = next(part for part in reversed(ax.collections) if isinstance(part, QuadMesh))
+    colors = mesh.to_rgba(np.ma.asarray(mesh.get_array()))
+    luminance = colors[..., :3] ** 2.2 @ [0.2126, 0.7152, 0.0722]
+    dark = (luminance < 0.2) & (colors[..., 3] > 0)
     for (row, column), value in np.ndenumerate(values):
         if written := words(value):
-            color = "white" if is_dark(value) else INK
+            color = "white" if dark[row, column] else "black"
             label = ax.text(column, row, written, ha="center", va="center", color=color)
             label.set(fontsize=size, in_layout=False)
 
@@ -221,6 +224,6 @@ def _signed_grid(
         return "−" if value < -0.02 * limit else "•" if value > limit else ""
 
     size = min(9 if table.shape[1] <= 7 or not written else 7.5, 300 / max(table.shape))
-    write_cells(ax, values, words, lambda value: abs(value) > 0.76 * limit, size)
+    write_cells(ax, values, words, size)
     ax.set_xlabel(f"\n{'; '.join(notes)}" if notes else "")
     return ax

@@ -38,9 +38,7 @@ def rank_distribution(
     ax.set_xticks([rank - 1 for rank in ticks], [str(rank) for rank in ticks])
     ax.set_xlabel(f"Rank by tVPPS (1 is best) in {bootstrap.n_resamples:,} resamples")
     if count <= 10:
-        write_cells(
-            ax, table.to_numpy(), lambda v: wording.percent(v) if v else "", lambda v: v > 0.58
-        )
+        write_cells(ax, table.to_numpy(), lambda v: wording.percent(v) if v else "")
     else:
         own = bootstrap.table["rank"].head(len(table)) - 1
         ax.scatter(own, range(len(table)), 18, "white", edgecolor=INK, linewidth=0.8)
@@ -69,9 +67,7 @@ def outranks(bootstrap: Bootstrap, *, top: int | None = 10, ax: Axes | None = No
         ax, cells(ax, shares, AMOUNT, Normalize(0, 1)), "Share of resamples", format="{x:.0%}"
     )
     if count <= 10:
-        write_cells(
-            ax, shares, lambda v: "" if np.isnan(v) else wording.percent(v), lambda v: v > 0.76, 8
-        )
+        write_cells(ax, shares, lambda v: "" if np.isnan(v) else wording.percent(v), 8)
     ax.set(ylabel="This target…", xlabel="…ranks above this one")
     return ax
 

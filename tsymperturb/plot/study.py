@@ -122,7 +122,6 @@ def utility_recovery(result: Recovery, *, ax: Axes | None = None) -> Axes:
         ax,
         table.to_numpy(),
         lambda v: "–" if np.isnan(v) else wording.signed(v),
-        lambda v: v >= 0.915,
     )
     canvas.name_ticks(ax.xaxis, [f"{n:,}" for n in table.columns])
     ax.set_xlabel(_PEOPLE)

@@ -129,7 +129,7 @@ def sensitivity(
     moved = np.abs(ranks - ranks[0])
     # The numbers stay dark, so the shading stops well short of the darkest blue.
     cells(ax, moved, AMOUNT, Normalize(0, 1.6 * max(moved.max(), 3)))
-    write_cells(ax, ranks, "{:.0f}".format, lambda _: False, min(8.5, 170 / len(names)))
+    write_cells(ax, ranks, "{:.0f}".format, min(8.5, 170 / len(names)))
     turned = {} if level else {"rotation": 40, "ha": "left", "rotation_mode": "anchor"}
     ax.tick_params(labeltop=True, labelbottom=False)
     canvas.name_ticks(ax.xaxis, names, fontsize=min(9, 170 / len(names)), **turned)
@@ -203,7 +203,7 @@ def wave_agreement(
     mesh = cells(ax, table.to_numpy(), AMOUNT.reversed(), scale)
     color_bar(ax, mesh, "Rank by tVPPS (1 is best)", ticks=canvas.rank_ticks(count))
     mesh.colorbar.ax.invert_yaxis()  # type: ignore[union-attr]
-    write_cells(ax, table.to_numpy(), "{:.0f}".format, lambda rank: bool(scale(rank) < 0.24))
+    write_cells(ax, table.to_numpy(), "{:.0f}".format)
     width = max(6, 50 // table.shape[1])
     canvas.name_ticks(ax.xaxis, [text.shown(name, width, 3) for name in table])
     ax.set_xlabel("Transition between waves")
