@@ -19,3 +19,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     if len(names) > most + 1:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return ", ".join(names)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A count with its noun: "1 row", "2 rows"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

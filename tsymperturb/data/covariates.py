@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from .cells import Converter, reads_two_ways, refuse_two_readings
 from .layout import Wave
-from .names import counted, find, require, text
+from .names import find, require, text
 from .options import Options
 from .people import place
 from .scores import USUAL_CODES

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from ..core.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, refuse_above
-from .names import counted, text
+from .names import text
 from .options import Options
 from .table import Table, from_frame, from_rows, refuse_many_cells
 from .text_files import read_text
@@ -140,7 +140,8 @@ def _labelled(path: Path, format: str, options: Options) -> Table:
         "SPSS portable": pyreadstat.read_por,
     }
     read = readers[format]
-    extra = {"encoding": options.encoding} if options.encoding and format[-1] != "e" else {}
+    portable = format == "SPSS portable"
+    extra = {"encoding": options.encoding} if options.encoding and not portable else {}
     meta = read(str(path), metadataonly=True, **extra)[1]
     refuse_many_cells((meta.number_rows or 0) * meta.number_columns, path.name)
     frame, meta = read(str(path), **extra)
@@ -148,7 +149,7 @@ def _labelled(path: Path, format: str, options: Options) -> Table:
     table.encoding = meta.file_encoding or ""
     table.labels = {name: text(label) for name, label in meta.column_names_to_labels.items()}
     table.value_labels = meta.variable_value_labels
-    if format != "SPSS portable":
+    if not portable:
         kept = read(str(path), user_missing=True, **extra)[0]
         if declared := int(kept.count().sum() - frame.count().sum()):
             table.notes.append(

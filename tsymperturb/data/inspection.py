@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from ..core.results import Result
-from .names import counted
 from .options import checked
 from .panel import Panel
 from .sheet import COLUMNS

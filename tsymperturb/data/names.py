@@ -65,8 +65,3 @@ def expand(patterns: Iterable[str], known: Sequence[str], what: str, noun: str) 
     """Everything that the patterns pick, once each; a pattern that picks nothing is an error."""
     picked = [matching(entry, known) or [require(entry, known, what, noun)] for entry in patterns]
     return list(dict.fromkeys(name for names in picked for name in names))
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """A count with its noun: "1 row", "2 rows"."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from .layout import Layout, Wave
-from .names import counted, text
+from .names import text
 from .options import Options
 from .table import is_blank
 

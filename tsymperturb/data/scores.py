@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.arguments import Array
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from .cells import Converter, refuse_two_readings
 from .layout import Wave
-from .names import counted, text
+from .names import text
 from .people import place
 from .selection import CHOOSE
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.arguments import Array
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from ..core.limits import MAX_SYMPTOMS, refuse_above
 from . import selection, wave_order
 from .cells import Converter
 from .covariates import covariate_columns, read_covariates
 from .keying import choose_anchors, item_notes, reverse_keyed, shifted_waves
 from .layout import Layout, Wave, find_layout
-from .names import counted, expand
+from .names import expand
 from .options import Options
 from .panel import Panel
 from .people import (

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, counted, listing
 from ..core.limits import MAX_UNPACKED_BYTES, refuse_above
-from .names import counted, text
+from .names import text
 from .wave_order import meaning
 
 Row = tuple[int, Sequence[Any]]
@@ -93,7 +93,7 @@ def from_rows(source: Iterable[Row], name: str, format: str, header: int | None)
             f"Left out of {name} as titles, headings or footers: row {listing(sorted(skipped))}."
         )
     # R's write.table gives no name to the column of row names.
-    if body and all(len(cells) == len(names) + 1 and text(cells[-1]) for _, cells in body[:1]):
+    if body and len(first := body[0][1]) == len(names) + 1 and text(first[-1]):
         numbered = {text(cells[0]) for _, cells in body}
         if len(numbered) == len(body) > 1 and {len(c) for _, c in body} == {len(names) + 1}:
             names = ["rownames", *names]

@@ -143,7 +143,7 @@ class CLPN(Described, Result):
         sds = (moments.sd(self._source_cov), self._sd)
         if estimation is not None:
             sds = (np.array(estimation.source_sd), np.array(estimation.outcome_sd))
-        self._standardized_B = self._B * sds[0] / sds[1][:, None]
+        self._standardized_B = moments.standard_units(self._B, *sds)
         self._system = moments.System(
             self._B, self._mean, self._sd, self._standardized_B if self._standardized else self._B
         )

@@ -52,6 +52,11 @@ def steady_intercept(B: Array, source_mean: Array) -> Array:
     return source_mean - apply(B, source_mean)
 
 
+def standard_units(B: Array, source_sd: Array, outcome_sd: Array) -> Array:
+    """Coefficients in the data's own units, standardised."""
+    return B * source_sd[..., None, :] / outcome_sd[..., :, None]
+
+
 def own_units(standardized_B: Array, source_sd: Array, outcome_sd: Array) -> Array:
     """Standardised coefficients in the data's own units."""
     return standardized_B * outcome_sd[..., :, None] / source_sd[..., None, :]

@@ -8,10 +8,18 @@ from ..core.errors import CAUTION
 from ..model.clpn import CLPN, require_model
 from ..scoring.plan import UTILITIES
 from . import canvas, text, wording
-from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
+from .sketch import (
+    MOST_WRITTEN,
+    Path,
+    Sketch,
+    chosen_paths,
+    clear_spot,
+    curve_between,
+    sign_handles,
+    units,
+)
 from .style import IMPROVEMENT, MUTED, NEUTRAL, module_order, symptom_colors
 
-_MOST_WRITTEN = 14
 _LAYERS = {
     "State": ("Change a symptom", ["Knockout", "Knockdown", "Dosage"]),
     "Transition": ("Change a path", ["Edge block", "Source block"]),
@@ -42,7 +50,7 @@ def path_diagram(
     require_model(model)
     paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
     p, own = len(model.symptoms), np.diag(model._system.estimated_B)
-    written = p <= 6 and len(paths) <= _MOST_WRITTEN
+    written = p <= 6 and len(paths) <= MOST_WRITTEN
     largest = max((abs(path.weight) for path in paths), default=0)
     lasting = [Path(i, i, own[i], 0, bool(lit) and i not in lit) for i in own.nonzero()[0].tolist()]
     # Unless the numbers are written, persistence is grey and on a scale of its own.

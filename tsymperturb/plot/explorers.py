@@ -20,6 +20,7 @@ from ..scoring.score import Scores
 from ..strategy.course import Models
 from ..strategy.waves import horizon_profile
 from .style import has_modules, module_colors
+from .wording import measure_name
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,7 +115,7 @@ def weight_explorer(scores: Scores) -> Explorer:
     instance(scores, Scores, "scores", "Make them with tsp.score(model).")
     defined = scores.normalized.dropna(axis=1)
     values = {
-        "utilities": [name.replace("_", " ").capitalize() for name in defined.columns],
+        "utilities": [measure_name(name) for name in defined.columns],
         "weights": scores.utility_weights[defined.columns].to_list(),
         "normalized": defined.to_numpy().tolist(),
         "tie": TIE,

@@ -9,11 +9,19 @@ from matplotlib.patches import Circle
 from ..core.arguments import Array, Names
 from ..model.clpn import CLPN, require_model
 from . import canvas, text, wording
-from .sketch import Path, Sketch, chosen_paths, clear_spot, curve_between, sign_handles, units
+from .sketch import (
+    MOST_WRITTEN,
+    Path,
+    Sketch,
+    chosen_paths,
+    clear_spot,
+    curve_between,
+    sign_handles,
+    units,
+)
 from .style import INK, WIDTH, module_order, symptom_colors, tint
 
 _MOST_LEVEL_NAMES = 28
-_MOST_WRITTEN = 14
 
 
 @canvas.styled
@@ -49,7 +57,7 @@ def network(
     paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
     inside = text.labels(model, 13, 2)
     fits = all(text.points_wide(name, 9.5) <= 54 and "…" not in name for name in inside.values())
-    draw = _small if len(inside) <= 6 and fits and len(paths) <= _MOST_WRITTEN else _ring
+    draw = _small if len(inside) <= 6 and fits and len(paths) <= MOST_WRITTEN else _ring
     return draw(model, paths, lit, hidden, ax)
 
 
@@ -115,7 +123,7 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
     )
 
     own = np.diag(model._system.estimated_B)
-    written = p <= 8 and len(paths) <= _MOST_WRITTEN
+    written = p <= 8 and len(paths) <= MOST_WRITTEN
     sizes = [abs(path.weight) for path in paths]
     notes = [
         "The number in a node is its persistence."

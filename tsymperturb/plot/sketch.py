@@ -18,6 +18,8 @@ from . import canvas, wording
 from .style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
 
 DASHES = (0, (2.6, 1.5))
+MOST_WRITTEN = 14
+"""The most paths that leave room to write each one's coefficient."""
 
 
 class Path(NamedTuple):

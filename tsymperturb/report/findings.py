@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.errors import listing
+from ..core.errors import counted, listing
 from ..data.described import Described
 from ..estimate.attrition import SEE_ATTRITION
 from ..model.clpn import CLPN
@@ -216,11 +216,6 @@ def cross_lagged_paths(model: CLPN) -> int:
     return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 resample" or "1,000 resamples"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def as_flags(message: str) -> str:
     """A message of the package, with its Python options written as the command line's flags."""
     message = message.replace(SEE_ATTRITION, "in the report")
@@ -228,7 +223,8 @@ def as_flags(message: str) -> str:
 
 
 def _leaders(result: Analysis) -> list[str]:
-    return [names(result.model)[name] for name in result.table.index[result.table["rank"] == 1]]
+    label = names(result.model)
+    return [label[name] for name in result.table.index[result.table["rank"] == 1]]
 
 
 def _skipped(result: Analysis) -> list[str]:

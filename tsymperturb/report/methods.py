@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from ..core.errors import counted
 from ..estimate.paths import STANDARD_ERRORS
 from ..scoring.plan import Plan
 from .analysis import Analysis
-from .findings import counted, estimation
+from .findings import estimation
 from .page import installed
 
 _PENALTIES = {

@@ -10,7 +10,7 @@ from ..core.errors import InputError, listing
 from ..core.results import Result
 from ..model.clpn import CLPN, require_model
 from ..strategy.kernels import knockout_increments
-from .kernels import all_responses, evaluate
+from .kernels import Evaluation, all_responses, evaluate
 from .plan import UTILITIES, Design, Plan, resolve
 
 
@@ -68,11 +68,8 @@ def score(model: CLPN, plan: Plan | None = None) -> Scores:
             f"utility_weights gives weight only to undefined utilities. {' '.join(reasons)} "
             "Give weight to another utility."
         )
-    order = np.argsort(scores.rank, kind="stable")
+    table, order = ranked_table(scores, design)
     names, chosen = design.names[order], design.candidates[order]
-    table = pd.DataFrame(scores.utilities[order], names, UTILITIES)
-    table.insert(0, "tvpps", scores.tvpps[order])
-    table.insert(0, "rank", scores.rank[order])
     responses = all_responses(model._system, design)
     increments = knockout_increments(responses, design.outcome_weights)[chosen]
     return Scores(
@@ -91,6 +88,15 @@ def score(model: CLPN, plan: Plan | None = None) -> Scores:
         utility_weights=pd.Series(weights, UTILITIES, name="weight"),
         notes=(*reasons, *_anchor_notes(model._distance, design)),
     )
+
+
+def ranked_table(scores: Evaluation, design: Design) -> tuple[pd.DataFrame, Array]:
+    """Ranks, tVPPS and raw utilities, best first, and each row's place among the candidates."""
+    order = np.argsort(scores.rank, kind="stable")
+    table = pd.DataFrame(scores.utilities[order], design.names[order], UTILITIES)
+    table.insert(0, "tvpps", scores.tvpps[order])
+    table.insert(0, "rank", scores.rank[order])
+    return table, order
 
 
 def _why_undefined(utility: str, design: Design) -> str:

@@ -16,7 +16,8 @@ from ..data.panel import Panel
 from ..model.clpn import CLPN, require_model
 from ..model.moments import System
 from ..scoring.kernels import all_responses, evaluate
-from ..scoring.plan import UTILITIES, Plan, resolve
+from ..scoring.plan import Plan, resolve
+from ..scoring.score import ranked_table
 from .recording import Ordinal
 from .studies import true_system
 from .world import Balanced, Change, People
@@ -105,17 +106,13 @@ class Scenario:
         the distance removed, standardised as in a fit.
         """
         design, system = resolve(plan, self.model), self._true_system(child_seeds(rng, 1)[0])
-        scores = evaluate(system, design)
-        order = np.argsort(scores.rank, kind="stable")
-        table = pd.DataFrame(scores.utilities, design.names, UTILITIES)
-        table.insert(0, "tvpps", scores.tvpps)
-        table.insert(0, "rank", scores.rank)
+        table, order = ranked_table(evaluate(system, design), design)
         responses = pd.DataFrame(
             all_responses(system, design)[design.candidates].T,
             self.model._index.rename("outcome"),
             design.names.rename("target"),
         )
-        return Truth(table.iloc[order], responses.iloc[:, order])
+        return Truth(table, responses.iloc[:, order])
 
     def _with(self, changes: Iterable[Change]) -> "Scenario":
         return Scenario(self._given, *self.changes, *changes)

@@ -44,7 +44,7 @@ def model_rows(model: CLPN, n: int, random: np.random.Generator) -> Array:
 
 def true_system(B: Array, mean: Array, source_sd: Array, outcome_sd: Array) -> moments.System:
     """What a perfect fit would give, which puts route capacity on the standardised scale."""
-    return moments.System(B, mean, outcome_sd, B * source_sd / outcome_sd[:, None])
+    return moments.System(B, mean, outcome_sd, moments.standard_units(B, source_sd, outcome_sd))
 
 
 def checked_sizes(sizes: Any, columns: int, estimators: Iterable[Estimator]) -> list[int]:
