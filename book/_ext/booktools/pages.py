@@ -55,6 +55,7 @@ def kernel_environment() -> dict[str, str]:
     return {
         "PYTHONSTARTUP": str(ROOT / "book" / "_ext" / "kernel_startup.py"),
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .choices import VERDICTS
 from .markup import BOXES, PROVENANCE
 from .references import chapter_number, citation, labels
 
@@ -62,6 +63,9 @@ def render(block: str | Directive) -> str:
         return f"```{argument}\n{body.strip()}\n```"
     if name == "math":
         return _prose(f"$$\n{body.strip()}\n$$ ({options.get('label', '')})".removesuffix(" ()"))
+    if name in VERDICTS:
+        explanation = f"**{VERDICTS[name]}** {markdown(body)}"
+        return f"<details><summary>{_prose(argument)}</summary>\n\n{explanation}\n\n</details>"
     title, body = _title(block), markdown(body)
     if name == "answer" or name == "dropdown":
         return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"

@@ -1,5 +1,6 @@
 """Build and check one page by itself, in a folder of its own."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -9,13 +10,13 @@ from pathlib import Path
 from . import outputs
 from .browser import DESKTOP, chromium, find_chromium, page_faults, serve
 from .building import BUILD
-from .pages import ROOT, is_executed
+from .pages import ROOT, is_executed, kernel_environment
 
 BIBLIOGRAPHY = "book/reference/bibliography"
 SLICE = 1800  # pixels of a page in one screenshot
 _LINK_ELSEWHERE = re.compile(
     r"undefined label|equation not found|unknown document|reference target not found"
-    r"|term not in glossary|label '.*' not found"
+    r"|term not in glossary|label '.*' not found|autodoc: failed to import"
 )
 
 
@@ -30,7 +31,7 @@ def lay_out(page: Path, folder: Path) -> str:
     config = (ROOT / "_config.yml").read_text(encoding="utf-8")
     config = config.replace("book/_ext", (ROOT / "book" / "_ext").as_posix())
     (folder / "_config.yml").write_text(config, encoding="utf-8")
-    toc = f"format: jb-book\nroot: {BIBLIOGRAPHY}\nparts:\n- caption: Preview\n  numbered: 1\n"
+    toc = f"format: jb-book\nroot: {BIBLIOGRAPHY}\nparts:\n- caption: Preview\n"
     (folder / "_toc.yml").write_text(f"{toc}  chapters:\n  - file: {name}\n", encoding="utf-8")
     return name
 
@@ -40,6 +41,7 @@ def look(site: Path, name: str, pictures: Path, *, dark: bool) -> list[str]:
     with serve(site) as address, chromium() as browser:
         page = browser.new_page(color_scheme="dark" if dark else "light")
         faults = page_faults(page, f"{address}/{name}.html")
+        page.evaluate("document.querySelectorAll('.choice').forEach((e) => (e.open = true))")
         page.add_style_tag(content="* { transition: none !important; }")
         box = page.locator("article.bd-article").bounding_box()
         page.set_viewport_size(DESKTOP | {"height": int(box["y"] + box["height"]) + 200})
@@ -54,7 +56,12 @@ def preview(page: Path, *, browser: bool, dark: bool) -> int:
     """Build a page, store its outputs if the build is clean, and return an exit status."""
     folder = Path(tempfile.mkdtemp(prefix=f"{page.stem}-"))
     name = lay_out(page, folder)
-    result = subprocess.run([*BUILD, folder, "-q"], capture_output=True, encoding="utf-8")
+    result = subprocess.run(
+        [*BUILD, folder, "-q"],
+        env=os.environ | kernel_environment(),
+        capture_output=True,
+        encoding="utf-8",
+    )
     log = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{folder}/", "").splitlines()
     links = sorted({line.split("WARNING: ")[-1] for line in log if _LINK_ELSEWHERE.search(line)})
     log = [line for line in log if not line.startswith("[IPKernelApp]")]  # not about the page

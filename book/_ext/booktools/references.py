@@ -38,9 +38,12 @@ def labels() -> dict[str, str]:
 
 
 def chapter_number(name: str) -> str:
-    """The "4" of 04-knockout, ch-04 or sec-04-identity; empty outside the chapters."""
-    match = re.search(r"(?:^|-)(\d\d)(?:-|$)", name)
-    return str(int(match[1])) if match else ""
+    """The "4" of 04-knockout, ch-04 or sec-04-identity, or the "A" of a-one-wave or ch-a.
+
+    Empty outside the chapters.
+    """
+    match = re.match(r"(?:[a-z]{2,}-)?(\d\d|[a-z])(?:-|$)", name)
+    return match[1].lstrip("0").upper() if match else ""
 
 
 @cache
