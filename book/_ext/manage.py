@@ -31,7 +31,7 @@ def main() -> int:
         if args.command == "store":
             shutil.copy(outputs.recorded_path(path, pages.SITE), stored)
         else:
-            notebooks.write(path, outputs.load(stored)["quoted"], pages.ROOT / "notebooks")
+            notebooks.write(path, outputs.load(stored), pages.ROOT / "notebooks")
     print(f"Wrote {'tests/book/outputs' if args.command == 'store' else 'notebooks'}/")
     return 0
 

@@ -8,6 +8,9 @@ import nbformat
 import pytest
 from booktools import buttons, notebooks, outputs, pages, plain
 
+from tsymperturb.teaching import Question, ask
+from tsymperturb.teaching.exercises import check_cell
+
 every_page = pytest.mark.parametrize("page", pages.executed_pages(), ids=lambda path: path.stem)
 
 PAGE = """---
@@ -41,6 +44,11 @@ Secretly {eval}`x`.
 x = 2
 ```
 
+```{code-cell} ipython3
+:tags: [remove-cell]
+tsp.teaching.ask("twice x", x)
+```
+
 ```{solution-end}
 ```
 
@@ -49,17 +57,19 @@ Now it is {eval}`x`.
 
 
 def converted(page, audience):
-    return notebooks.convert(page, outputs.load(outputs.stored_path(page))["quoted"], audience)
+    return notebooks.convert(page, outputs.load(outputs.stored_path(page)), audience)
 
 
 def sources(notebook, kind):
     return [cell.source for cell in notebook.cells if cell.cell_type == kind]
 
 
-def test_students_get_neither_solutions_nor_checks(tmp_path):
+def test_students_get_neither_solutions_nor_hidden_cells(tmp_path, capsys):
     page = tmp_path / "04-title.md"
     page.write_text(PAGE, encoding="utf-8")
-    notebooks.write(page, {"x": ["one", "uno", "two"]}, tmp_path)
+    ask("twice x", 2)
+    cells = [{"text": []}] * 3 + [{"text": capsys.readouterr().out.splitlines()}]
+    notebooks.write(page, {"quoted": {"x": ["one", "uno", "two"]}, "cells": cells}, tmp_path)
     student, instructor = (
         nbformat.read(tmp_path / audience / "04-title.ipynb", 4) for audience in notebooks.AUDIENCES
     )
@@ -68,6 +78,7 @@ def test_students_get_neither_solutions_nor_checks(tmp_path):
         "x = 1",
         "### Exercise: Double it\n\nIt is one.",
         "# Your answer",
+        check_cell(Question("twice x", 2)),
         "Now it is two.",
     ]
     assert "Secretly uno." in sources(instructor, "markdown")

@@ -37,8 +37,7 @@ def add_buttons(
         buttons.insert(0, _link(repository, "Source repository", "code-branch", "repository"))
     if not pages.is_executed(page):
         return
-    quoted = outputs.load(outputs.recorded_path(page, site))["quoted"]
-    notebooks.write(page, quoted, site / "notebooks")
+    notebooks.write(page, outputs.load(outputs.recorded_path(page, site)), site / "notebooks")
     menu = next(group for group in buttons if group["label"] == "download-buttons")
     for audience, text in reversed(_DOWNLOADS.items()):
         url = context["pathto"](f"notebooks/{audience}/{page.stem}.ipynb", 1)
