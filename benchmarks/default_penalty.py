@@ -22,7 +22,7 @@ def recovery(seed: int, n: int) -> dict[str, float]:
     """The mean Spearman correlation of estimated with true tVPPS, on the same studies."""
     system, rng = tsp.datasets.random_system(rng=seed), np.random.default_rng([seed, n])
     design = resolve(None, system)
-    truth = evaluate(system._system, design).tvpps
+    truth = evaluate(system.arrays.system, design).tvpps
     studies = system.sample(STUDIES * n, rng=rng).values.reshape(STUDIES, n, -1)
     fits = {name: fit_rows(studies, len(truth), each) for name, each in ESTIMATORS.items()}
     return {k: spearman(evaluate(f.system, design).tvpps, truth).mean() for k, f in fits.items()}

@@ -17,10 +17,10 @@ import typer
 from typer.testing import CliRunner
 
 import tsymperturb as tsp
-from tsymperturb.cli import app
-from tsymperturb.data.options import Options
-from tsymperturb.data.wave_order import waves_option
-from tsymperturb.report import commands, figures
+from tsymperturb.cli import app, commands
+from tsymperturb.reading.layout.wave_order import waves_option
+from tsymperturb.reading.options import Options
+from tsymperturb.report import figures
 
 REFERENCE = Path(__file__).parents[1] / "book" / "reference"
 PROGRAM = [sys.executable, "-m", "tsymperturb"]

@@ -6,5 +6,10 @@ Every result is a model-implied hypothesis, never a treatment effect.
 
 import lazy_loader
 
+from .core.moved import forward_moved_modules as _forward_moved_modules
+
+__version__ = "0.2.0"
+_forward_moved_modules()
+
 # The public names stand in __init__.pyi and load on first use, so `--help` answers at once.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

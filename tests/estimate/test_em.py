@@ -3,8 +3,8 @@ import pytest
 from sklearn.linear_model import LinearRegression
 
 import tsymperturb as tsp
-from tsymperturb.estimate import em
-from tsymperturb.estimate.sample_moments import from_sums
+from tsymperturb.estimate.moments import em
+from tsymperturb.estimate.moments.products import from_sums
 
 
 def test_dropout_by_severity_biases_complete_pairs_but_not_em(as_panel):

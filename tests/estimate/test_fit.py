@@ -6,7 +6,7 @@ from sklearn.linear_model import Lasso, LinearRegression, Ridge, SGDRegressor
 from sklearn.tree import DecisionTreeRegressor
 
 import tsymperturb as tsp
-from tsymperturb.estimate import lasso as solver
+from tsymperturb.estimate.solvers import lasso as solver
 
 PENALTIES = ["scaled", 0.03, 0, "cv", "cv-1se"]
 

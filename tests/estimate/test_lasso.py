@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import zscore
 from sklearn.linear_model import Lasso
 
-from tsymperturb.estimate import lasso as solver
-from tsymperturb.estimate.lasso import lasso, lasso_path
+from tsymperturb.estimate.solvers import lasso as solver
+from tsymperturb.estimate.solvers.lasso import lasso, lasso_path
 
 
 def problem(values):

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tsymperturb as tsp
-from tsymperturb.model.parts import Covariates
+from tsymperturb.model.records import Covariates
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tsymperturb as tsp
-from tsymperturb.model.parts import Covariates, Estimation
+from tsymperturb.model.records import Covariates, Estimation
 
 
 def imported(model, matrix, **options):
@@ -92,7 +92,7 @@ def test_format_version_1_still_opens(complete, fixtures):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2.*Upgrade"),
+        ({"version": 99}, "format version 99.*Upgrade"),
         ({"version": "1"}, "version in .* must be a finite number"),
         ({"format": "tsymperturb-plan"}, "not a saved model"),
         ({"colour": 1}, "unknown key, 'colour'"),

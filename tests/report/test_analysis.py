@@ -6,7 +6,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import tsymperturb as tsp
-from tsymperturb.report import findings, tables
+from tsymperturb.analysis import findings
+from tsymperturb.report import tables
 from tsymperturb.report.methods import methods
 
 

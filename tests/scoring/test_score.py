@@ -76,7 +76,7 @@ def test_scores_do_not_depend_on_the_order_of_symptoms(seed):
 
 def test_a_batch_gives_each_models_own_scores():
     models = [tsp.datasets.random_system(8, rng=seed) for seed in range(4)]
-    batch = System(*map(np.stack, zip(*(model._system for model in models), strict=True)))
+    batch = System(*map(np.stack, zip(*(model.arrays.system for model in models), strict=True)))
     together = evaluate(batch, resolve(None, models[0])).tvpps
     for model, row in zip(models, together, strict=True):
         assert_allclose(row, tsp.score(model).table["tvpps"][model.symptoms], atol=1e-10)

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import spearmanr
 
 import tsymperturb as tsp
-from tsymperturb.simulate.planning import crossing
+from tsymperturb.simulate.experiments.planning import crossing
 
 sim, SYSTEM, CLINIC = tsp.simulate, tsp.datasets.paper_system(), tsp.datasets.clinic_system()
 

@@ -39,7 +39,7 @@ def by_hand(panel):
         paths = Lasso(0.03, tol=1e-13).fit(zscore(X), zscore(Y)).coef_
         B = paths * Y.std(axis=0)[:, None] / X.std(axis=0)
         covariances = [np.cov(part.T, bias=True) for part in (X, Y - X @ B.T)]
-        model = tsp.CLPN(B, X.mean(axis=0), *covariances, **panel._description())
+        model = tsp.CLPN(B, X.mean(axis=0), *covariances, **panel.description())
         observed = tsp.fit(like(panel, np.stack([X, Y], axis=1))).estimation
         scores.append(tsp.score(model.replace(estimation=observed)))
     return scores

@@ -1,4 +1,4 @@
-"""JSON files that carry their kind and format version, for models and plans."""
+"""JSON files that carry their kind and format version, for models, plans and settings."""
 
 import json
 import os
@@ -12,12 +12,13 @@ from .limits import MAX_FILE_BYTES, refuse_above
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-VERSION = 1
+VERSIONS = {"model": 2, "plan": 1, "settings": 1}
+"""Each kind of file has its own format version. Model 2 adds optional fields to model 1."""
 
 
 def save(path: FilePath, kind: str, content: Mapping[str, Any]) -> None:
     """Write a file whole or not at all, so that a failure never harms an earlier one."""
-    stamped = {"format": f"tsymperturb-{kind}", "version": VERSION, **content}
+    stamped = {"format": f"tsymperturb-{kind}", "version": VERSIONS[kind], **content}
     text = json.dumps(stamped, indent=1, ensure_ascii=False, default=_plain)
     target = _path(path)
     draft = target.parent / f".{target.name}.{os.getpid()}.part"
@@ -53,10 +54,11 @@ def load(
         raise InputError(
             f"{path} is not a saved {kind} file. Give a file whose format is {wanted!r}."
         )
-    version = integer(content.pop("version", VERSION), f"The version in {path}")
-    if version > VERSION:
+    newest = VERSIONS[kind]
+    version = integer(content.pop("version", newest), f"The version in {path}")
+    if version > newest:
         raise InputError(
-            f"{path} has format version {version!r}, and this release reads version {VERSION}. "
+            f"{path} has format version {version!r}, and this release reads version {newest}. "
             "Upgrade tsymperturb."
         )
     positions(list(content), list(keys), str(path), "key")

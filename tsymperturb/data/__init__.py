@@ -1,1 +1,1 @@
-"""Files and frames to a checked `Panel`."""
+"""The `Panel` and the description of its symptoms."""

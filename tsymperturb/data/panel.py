@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike
 
 from ..core.arguments import Array, Names, PerSymptom, distinct_names, require_order
 from ..core.errors import InputError, listing
+from ..core.notes import as_notes
 from ..core.results import Result
-from .described import Described
+from .symptoms import SymptomSet
 
 if TYPE_CHECKING:
-    from .keying import Reversal
+    from ..reading.values.keying import Reversal
 
 
-class Panel(Described, Result):
+class Panel(SymptomSet, Result):
     """Checked scores of people at two or more waves, with higher always meaning worse.
 
     `read_panel` makes one from a study's files, and `CLPN.sample` from a model.
@@ -37,7 +38,7 @@ class Panel(Described, Result):
     """
 
     _caution = ""
-    _reversal: "Reversal | None" = None
+    reversal: "Reversal | None" = None
 
     def __init__(
         self,
@@ -84,7 +85,7 @@ class Panel(Described, Result):
         self._covariates = pd.DataFrame(
             _scores(table, "covariates"), self._ids, distinct_names(table.columns, "covariates")
         )
-        self.notes = tuple(notes)
+        self.notes = as_notes(notes)
 
     @property
     def values(self) -> Array:
@@ -113,8 +114,8 @@ class Panel(Described, Result):
 
     def wave(self, wave: Hashable) -> pd.DataFrame:
         """The scores at one wave, people by symptom."""
-        scores = self._values[:, self._wave_position(wave)]
-        return pd.DataFrame(scores, index=self._ids, columns=self._index, copy=True)
+        scores = self._values[:, self.wave_position(wave)]
+        return pd.DataFrame(scores, index=self._ids, columns=self.axis.index, copy=True)
 
     def to_frame(self) -> pd.DataFrame:
         """A long table with `id`, `wave`, the symptoms and the covariates."""
@@ -127,7 +128,8 @@ class Panel(Described, Result):
         visits = {wave: self.wave(wave).join(self._covariates) for wave in self._waves}
         return pd.concat(visits, names=["wave"]).swaplevel().reset_index()
 
-    def _wave_position(self, wave: Hashable) -> int:
+    def wave_position(self, wave: Hashable) -> int:
+        """Where a wave stands among `waves`, from 0."""
         # The command line gives "6" for the wave that a DataFrame calls 6 or 6.0.
         for spell in (str, _loose):
             names = [spell(name) for name in self._waves]

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.arguments import Names
 from ..core.errors import InputError
 from ..data.panel import Panel
-from ..data.read import read_panel
+from ..reading.read import read_panel
 
 # The CES-D in its own order. A reverse-keyed item is named for what a high score then means.
 _ITEMS = {

@@ -8,9 +8,9 @@ from ..core.arguments import Array, Seed, generator
 from ..model import moments
 from ..model.moments import System
 from .estimator import Estimator
+from .moments.products import correlations, from_sums, outer, regression, rescaled, residual_cov
 from .paths import estimate_paths
 from .sample import Sample
-from .sample_moments import correlations, from_sums, outer, regression, rescaled, residual_cov
 
 
 class Fits(NamedTuple):

@@ -3,10 +3,8 @@
 import numpy as np
 
 from ..core.arguments import Array
-from .em import em_sums
-from .lasso import lasso_path
-from .sample import Sample
-from .sample_moments import (
+from .moments.em import em_sums
+from .moments.products import (
     Regression,
     correlations,
     from_sums,
@@ -14,6 +12,8 @@ from .sample_moments import (
     product_sums,
     regression,
 )
+from .sample import Sample
+from .solvers.lasso import lasso_path
 
 N_FOLDS = 10
 N_PENALTIES = 100

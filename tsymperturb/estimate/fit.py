@@ -10,12 +10,12 @@ from ..core.arguments import Array, Seed
 from ..core.errors import InputError, ModelWarning, listing
 from ..data.panel import Panel
 from ..model.clpn import CLPN
-from ..model.parts import Covariates, Estimation
+from ..model.records import Covariates, Estimation
 from .attrition import LARGE_LOSS, SEE_ATTRITION
 from .batch import Fits, fit_rows
 from .estimator import Estimator, Penalty, checked_estimator
+from .moments.products import SINGULAR, diagonal, outer, regression
 from .rows import Rows, pair_rows, wave_positions
-from .sample_moments import SINGULAR, diagonal, outer, regression
 
 
 def fit(
@@ -140,7 +140,7 @@ def fit_model(panel: Panel, rows: Rows, estimator: Estimator, rng: Seed) -> CLPN
         covariates=covariates if names else None,
         estimation=estimation,
         notes=notes,
-        **panel._description(),
+        **panel.description(),
     )
 
 

@@ -8,9 +8,9 @@ from ..core.arguments import Array
 from ..core.errors import InputError
 from .cross_validation import cross_validate, draw_folds
 from .estimator import Estimator
-from .lasso import lasso
+from .moments.products import NO_VARIANCE, SINGULAR, Regression, diagonal
 from .sample import Sample
-from .sample_moments import NO_VARIANCE, SINGULAR, Regression, diagonal
+from .solvers.lasso import lasso
 
 STANDARD_ERRORS = 1.5
 

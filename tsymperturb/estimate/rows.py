@@ -11,7 +11,7 @@ from ..core.errors import InputError, listing
 from ..data.panel import Panel
 from .cross_validation import N_FOLDS
 from .estimator import Estimator
-from .sample_moments import rescaled
+from .moments.products import rescaled
 
 FEWEST_PEOPLE = 5
 
@@ -40,7 +40,7 @@ def wave_positions(panel: Panel, waves: Sequence[Hashable] | None) -> tuple[int,
         raise InputError(
             f"waves must be two waves, such as {tuple(panel.waves[:2])}; got {waves!r}."
         )
-    earlier, later = map(panel._wave_position, pair)
+    earlier, later = map(panel.wave_position, pair)
     if earlier >= later:
         raise InputError(
             f"waves must be an earlier wave and then a later one; got {pair[0]} and {pair[1]}. "

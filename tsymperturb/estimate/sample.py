@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arguments import Array
-from .em import em_sums
-from .sample_moments import product_sums
+from .moments.em import em_sums
+from .moments.products import product_sums
 
 
 class Sample(NamedTuple):

@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core.arguments import (
-    Array,
     Names,
     PerSymptom,
     Seed,
@@ -22,18 +21,20 @@ from ..core.arguments import (
 )
 from ..core.errors import InputError, listing
 from ..core.limits import MAX_KEPT_VALUES, refuse_above
+from ..core.notes import as_notes
 from ..core.results import Result
 from ..core.stored import FilePath
-from ..data.described import Described
 from ..data.panel import Panel
+from ..data.symptoms import SymptomSet
 from . import exchange, matrices, moments
-from .parts import Covariates, Estimation
+from .arrays import Arrays
+from .records import Covariates, Estimation
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-class CLPN(Described, Result):
+class CLPN(SymptomSet, Result):
     r"""A cross-lagged panel network (Eq. 1 and 8).
 
     .. math:: X_2 = a + B X_1 + \varepsilon, \qquad \operatorname{Var}(\varepsilon) = \Psi
@@ -122,7 +123,7 @@ class CLPN(Described, Result):
         self._covariates = covariates
         self._estimation = estimation
         self._standardized = flag(standardized, "standardized") or estimation is not None
-        self.notes = tuple(notes)
+        self.notes = as_notes(notes)
 
         # Covariates are further predictors, which no intervention touches.
         self._effects, self._predictor_cov = self._B, self._source_cov
@@ -135,7 +136,7 @@ class CLPN(Described, Result):
             self._effects, self._predictor_cov, self._residual_cov
         )
         self._sd = moments.sd(self._outcome_cov)
-        if constant := self._index[self._sd == 0].to_list():
+        if constant := self.axis.index[self._sd == 0].to_list():
             raise InputError(
                 f"{listing(constant)} would not vary at follow-up, so no response could be "
                 "standardised. Give each a positive variance in residual_cov."
@@ -144,78 +145,97 @@ class CLPN(Described, Result):
         if estimation is not None:
             sds = (np.array(estimation.source_sd), np.array(estimation.outcome_sd))
         self._standardized_B = moments.standard_units(self._B, *sds)
-        self._system = moments.System(
-            self._B, self._mean, self._sd, self._standardized_B if self._standardized else self._B
+
+    @property
+    def arrays(self) -> Arrays:
+        """The model's numbers as read-only NumPy arrays, such as ``arrays.B``."""
+        return Arrays(
+            B=self._B,
+            intercept=self._intercept,
+            source_mean=self._mean,
+            source_cov=self._source_cov,
+            residual_cov=self._residual_cov,
+            outcome_sd=self._sd,
+            anchors=self._anchors,
+            distance=self._distance,
+            effects=self._effects,
+            predictor_cov=self._predictor_cov,
+            estimated_B=self._standardized_B if self._standardized else self._B,
         )
+
+    @property
+    def standardized(self) -> bool:
+        """Whether route capacity (Eq. 34) and centrality use standardised coefficients."""
+        return self._standardized
 
     @property
     def B(self) -> pd.DataFrame:
         """The paths, outcome by source, in the data's own units."""
-        return self._paths(self._B)
+        return self.axis.paths(self._B)
 
     @property
     def standardized_B(self) -> pd.DataFrame:
         """The paths in follow-up SDs for each SD of the source."""
-        return self._paths(self._standardized_B)
+        return self.axis.paths(self._standardized_B)
 
     @property
     def intercept(self) -> pd.Series:
         """The intercept; with covariates, at their means."""
-        return self._series(self._intercept, "intercept")
+        return self.axis.series(self._intercept, "intercept")
 
     @property
     def source_mean(self) -> pd.Series:
         """The means at the earlier wave."""
-        return self._series(self._mean, "source_mean")
+        return self.axis.series(self._mean, "source_mean")
 
     @property
     def source_sd(self) -> pd.Series:
         """The SDs at the earlier wave."""
-        return self._series(moments.sd(self._source_cov), "source_sd")
+        return self.axis.series(moments.sd(self._source_cov), "source_sd")
 
     @property
     def source_cov(self) -> pd.DataFrame:
         """The covariance at the earlier wave."""
-        return self._frame(self._source_cov)
+        return self.axis.frame(self._source_cov)
 
     @property
     def residual_cov(self) -> pd.DataFrame:
         """The covariance of the residuals."""
-        return self._frame(self._residual_cov)
+        return self.axis.frame(self._residual_cov)
 
     @property
     def outcome_mean(self) -> pd.Series:
         """The implied follow-up means (Eq. 9)."""
         mean = moments.outcome_mean(self._intercept, self._B, self._mean)
-        return self._series(mean, "outcome_mean")
+        return self.axis.series(mean, "outcome_mean")
 
     @property
     def outcome_cov(self) -> pd.DataFrame:
         """The implied follow-up covariance (Eq. 10)."""
-        return self._frame(self._outcome_cov)
+        return self.axis.frame(self._outcome_cov)
 
     @property
     def outcome_sd(self) -> pd.Series:
         """The implied follow-up SDs, by which responses are standardised."""
-        return self._series(self._sd, "outcome_sd")
+        return self.axis.series(self._sd, "outcome_sd")
 
     @property
     def cross_cov(self) -> pd.DataFrame:
         """The covariance of each source (rows) with each outcome (Eq. 11)."""
         cross = moments.cross_cov(self._effects, self._predictor_cov)[: len(self._B)]
-        return self._paths(cross.T).T
+        return self.axis.paths(cross.T).T
 
     @property
     def distance(self) -> pd.Series:
         """The modifiable distance, which is each source mean minus its anchor."""
-        return self._series(self._distance, "distance")
+        return self.axis.series(self._distance, "distance")
 
     @property
     def standardized_anchors(self) -> pd.Series:
         """The anchors in SDs from the source mean (Eq. 12)."""
         sd = moments.sd(self._source_cov)
         z = moments.standardize(self._anchors, self._mean, np.where(sd > 0, sd, np.nan))
-        return self._series(z, "standardized_anchor")
+        return self.axis.series(z, "standardized_anchor")
 
     @property
     def spectral_radius(self) -> float:
@@ -227,7 +247,7 @@ class CLPN(Described, Result):
         """Outcome by covariate, in the data's own units; no columns without covariates."""
         names = self._covariates.names if self._covariates else ()
         effects = self._effects[:, len(self._B) :]
-        return pd.DataFrame(effects, self._index.rename("outcome"), list(names), copy=True)
+        return pd.DataFrame(effects, self.axis.index.rename("outcome"), list(names), copy=True)
 
     @property
     def estimation(self) -> Estimation | None:
@@ -239,8 +259,10 @@ class CLPN(Described, Result):
 
         Any covariates are held at their means.
         """
-        predicted = moments.outcome_mean(self._intercept, self._B, self._rows(rows))
-        return self._like(rows, predicted)
+        predicted = moments.outcome_mean(
+            self._intercept, self._B, matrices.people(rows, self.symptoms)
+        )
+        return self.axis.like(rows, predicted)
 
     def sample(self, n: int, waves: int = 2, *, rng: Seed = None) -> Panel:
         """Draw `n` people from normal distributions. Further waves reuse the transition.
@@ -260,7 +282,8 @@ class CLPN(Described, Result):
         if self._covariates:
             drawn = self._covariates.mean + centred[:, p:]
             covariates = pd.DataFrame(drawn, columns=list(self._covariates.names))
-        description: dict[str, Any] = self._description() | {"scale": None}
+            covariates = covariates[list(self._covariates.measured)]
+        description: dict[str, Any] = self.description() | {"scale": None}
         return Panel(np.stack(scores, axis=1), covariates=covariates, **description)
 
     def replace(self, **changes: Any) -> "CLPN":
@@ -336,8 +359,8 @@ class CLPN(Described, Result):
         source, outcome = np.nonzero(self._B.T)
         return pd.DataFrame(
             {
-                "source": self._index[source],
-                "outcome": self._index[outcome],
+                "source": self.axis.index[source],
+                "outcome": self.axis.index[outcome],
                 "weight": self._B[outcome, source],
                 "standardized": self._standardized_B[outcome, source],
             }
@@ -363,7 +386,7 @@ class CLPN(Described, Result):
         return cls(**exchange.load(path))
 
     def _arguments(self) -> dict[str, Any]:
-        return self._description() | {
+        return self.description() | {
             "B": self._B,
             "source_mean": self._mean,
             "source_cov": self._source_cov,
@@ -375,30 +398,13 @@ class CLPN(Described, Result):
             "notes": self.notes,
         }
 
-    def _frame(self, matrix: Array) -> pd.DataFrame:
-        return pd.DataFrame(matrix, self._index.copy(), self._index.copy(), copy=True)
-
-    def _paths(self, matrix: Array) -> pd.DataFrame:
-        return self._frame(matrix).rename_axis(index="outcome", columns="source")
-
-    def _rows(self, rows: Any) -> Array:
-        return matrices.people(rows, self.symptoms)
-
-    def _like(self, rows: Any, values: Array) -> pd.Series | pd.DataFrame:
-        """Label `values` as one person or as the table of people that `rows` was."""
-        if values.ndim == 1:
-            return self._series(values, "score").rename(None)
-        index = rows.index if isinstance(rows, pd.DataFrame) else None
-        return pd.DataFrame(values, index=index, columns=self._index.copy())
-
     def _summary(self) -> tuple[str, pd.DataFrame]:
         persistence = np.diag(self._B)
         paths = np.count_nonzero(self._B, axis=0) - (persistence != 0)
         heading = f"CLPN of {len(paths)} symptoms with {paths.sum()} cross-lagged paths"
         if fitted := self._estimation:
             heading += (
-                f", fitted to {fitted.n_used} of {fitted.n_people} people "
-                f"(waves {fitted.waves[0]} to {fitted.waves[1]}, penalty {fitted.penalty})"
+                f", fitted to {fitted.n_used} of {fitted.n_people} people ({fitted.settings})"
             )
         columns = {"mean": self._mean, "persistence": persistence, "paths_out": paths}
         return heading, self.sheet[["module", "anchor"]].assign(**columns)

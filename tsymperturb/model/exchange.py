@@ -10,7 +10,7 @@ from ..core import stored
 from ..core.arguments import Array, PerSymptom, finite_array, numbers_for
 from ..core.errors import InputError, listing
 from . import matrices, moments
-from .parts import Covariates, Estimation
+from .records import Covariates, Estimation
 
 _REQUIRED = ("symptoms", "B", "source_mean", "source_cov", "residual_cov")
 _OPTIONAL = (

@@ -93,7 +93,7 @@ def capacity(model: CLPN, *, horizon: int = HORIZON, gamma: float = GAMMA) -> fl
     1.4
     """
     require_model(model)
-    return float(kernels.route_capacity(model._system.estimated_B, *route_settings(horizon, gamma)))
+    return float(kernels.route_capacity(model.arrays.estimated_B, *route_settings(horizon, gamma)))
 
 
 def block_edge(
@@ -126,7 +126,7 @@ def block_edge(
     {'Pain': 0.0, 'Insomnia': 0.0, 'Fatigue': 0.3}
     """
     i, j = _position(model, source, "source"), _position(model, outcome, "outcome")
-    blocked = np.zeros_like(model._B)
+    blocked = np.zeros_like(model.arrays.B)
     blocked[j, i] = 1
     paths = f"the path from {model.symptoms[i]} to {model.symptoms[j]}"
     return _block(model, blocked, paths, block, reference, horizon, gamma)
@@ -153,7 +153,7 @@ def block_source(
     0.42
     """
     i = _position(model, source, "source")
-    blocked = np.zeros_like(model._B)
+    blocked = np.zeros_like(model.arrays.B)
     blocked[:, i] = 1
     blocked[i, i] = not flag(cross_only, "cross_only")
     paths = f"the {'cross-lagged ' if cross_only else ''}paths from {model.symptoms[i]}"
@@ -192,17 +192,17 @@ def rank_edges(
     route = route_settings(horizon, gamma)
     edges = model.to_edges().drop(columns="standardized")
     edges = edges[flag(diagonal, "diagonal") | (edges["source"] != edges["outcome"])]
-    sources, outcomes = (model._index.get_indexer(edges[end]) for end in ("source", "outcome"))
+    sources, outcomes = (model.axis.index.get_indexer(edges[end]) for end in ("source", "outcome"))
     responses, after = np.zeros((len(edges), len(state))), np.zeros(len(edges))
     for row, (i, j) in enumerate(zip(sources, outcomes, strict=True)):
-        blocked = np.zeros_like(model._B)
+        blocked = np.zeros_like(model.arrays.B)
         blocked[j, i] = 1
         responses[row], after[row] = _consequences(model, blocked, block, state, route)
     own = responses[np.arange(len(edges)), outcomes]
-    before = kernels.route_capacity(model._system.estimated_B, *route)
+    before = kernels.route_capacity(model.arrays.estimated_B, *route)
     table = edges.assign(
         response=own,
-        standardized=own / model._sd[outcomes],
+        standardized=own / model.arrays.outcome_sd[outcomes],
         efficacy=query.gain(responses),
         capacity_loss=kernels.capacity_loss(before, after),
     )
@@ -227,16 +227,19 @@ def _position(model: CLPN, name: str, what: str) -> int:
 
 def _state(model: CLPN, reference: PerSymptom | None) -> Array:
     if reference is None:
-        return model._distance
-    return numbers_for(reference, model.symptoms, "reference", list(model._mean)) - model._anchors
+        return model.arrays.distance
+    return (
+        numbers_for(reference, model.symptoms, "reference", list(model.arrays.source_mean))
+        - model.arrays.anchors
+    )
 
 
 def _consequences(
     model: CLPN, blocked: Array, block: float, state: Array, route: tuple[int, float]
 ) -> tuple[Array, Array]:
     """Eq. 30 and 31, the response at `state`, and Eq. 34, the capacity that is left."""
-    removed = model._B - kernels.block_paths(model._B, blocked, block)
-    left = kernels.block_paths(model._system.estimated_B, blocked, block)
+    removed = model.arrays.B - kernels.block_paths(model.arrays.B, blocked, block)
+    left = kernels.block_paths(model.arrays.estimated_B, blocked, block)
     return kernels.response(removed, state), kernels.route_capacity(left, *route)
 
 
@@ -251,13 +254,13 @@ def _block(
 ) -> Block:
     block, route = number(block, "block", 0, 1), route_settings(horizon, gamma)
     response, after = _consequences(model, blocked, block, _state(model, reference), route)
-    before = kernels.route_capacity(model._system.estimated_B, *route)
+    before = kernels.route_capacity(model.arrays.estimated_B, *route)
     return Block(
         model=model,
         description=f"Blocking {block:.0%} of {paths}",
-        B=model._paths(kernels.block_paths(model._B, blocked, block)),
-        response=model._series(response, "response"),
-        standardized=model._series(response / model._sd, "standardized"),
+        B=model.axis.paths(kernels.block_paths(model.arrays.B, blocked, block)),
+        response=model.axis.series(response, "response"),
+        standardized=model.axis.series(response / model.arrays.outcome_sd, "standardized"),
         capacity_before=float(before),
         capacity_after=float(after),
         capacity_loss=float(kernels.capacity_loss(before, after)),

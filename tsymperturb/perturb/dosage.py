@@ -69,7 +69,7 @@ def dose_curve(
     alone = np.eye(len(model.symptoms))[chosen]
     gains = np.array([query.gain(query.response(dose * alone)) for dose in levels])
     line = np.outer(levels, query.gain(query.response(alone)))
-    axes = pd.Index(levels, name="dose"), model._index[chosen].rename("target")
+    axes = pd.Index(levels, name="dose"), model.axis.index[chosen].rename("target")
     return DoseCurve(
         model, pd.DataFrame(gains, *axes), pd.DataFrame(gains - line, *axes), query.bounds
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from ..core import arguments
 from ..core.arguments import Array, Names, PerSymptom, number, numbers_for, positions, weights_for
 from ..core.errors import InputError
-from ..data.described import Described
+from ..data.symptoms import SymptomSet
 from ..model import moments
 from ..model.clpn import CLPN, require_model
 from . import kernels
@@ -41,7 +41,7 @@ def target_doses(model: CLPN, targets: Targets, dose: float = 1.0) -> tuple[list
     return chosen, doses
 
 
-def target_positions(model: Described, targets: Names, what: str = "target") -> list[int]:
+def target_positions(model: SymptomSet, targets: Names, what: str = "target") -> list[int]:
     """Where the targets stand; there must be at least one."""
     if not (found := positions(targets, model.symptoms, what)):
         raise InputError(f"{what} names no symptom. Name at least one.")
@@ -49,13 +49,13 @@ def target_positions(model: Described, targets: Names, what: str = "target") -> 
 
 
 def candidate_positions(
-    model: Described, candidates: Names | None, what: str = "candidates"
+    model: SymptomSet, candidates: Names | None, what: str = "candidates"
 ) -> list[int]:
     """Where the candidates stand; by default, those of the model or panel."""
     return target_positions(model, model.candidates if candidates is None else candidates, what)
 
 
-def outcome_weights_for(model: Described, weights: PerSymptom | None) -> Array:
+def outcome_weights_for(model: SymptomSet, weights: PerSymptom | None) -> Array:
     """The outcome weights; by default, and for names left out, those of the model or panel."""
     counted = [str(i) for i in range(len(model.symptoms))]
     if isinstance(weights, Mapping) and list(weights) == counted:
@@ -78,18 +78,30 @@ class Query:
     def source_mean(self, doses: Array) -> Array:
         """Eq. 14: the perturbed source mean."""
         model = self.model
-        return kernels.move(model._mean, model._mean, model._anchors, doses, 1 - doses)
+        return kernels.move(
+            model.arrays.source_mean,
+            model.arrays.source_mean,
+            model.arrays.anchors,
+            doses,
+            1 - doses,
+        )
 
     def outcome_mean(self, doses: Array) -> Array:
         """Eq. 17: the perturbed follow-up mean, before any bounds."""
-        return moments.outcome_mean(self.model._intercept, self.model._B, self.source_mean(doses))
+        return moments.outcome_mean(
+            self.model.arrays.intercept, self.model.arrays.B, self.source_mean(doses)
+        )
 
     def outcome_cov(self, spread: Array) -> Array:
         """Eq. 18: the perturbed follow-up covariance, before any bounds."""
         model = self.model
-        covariates = np.ones(spread.shape[:-1] + (len(model._predictor_cov) - spread.shape[-1],))
-        moved = kernels.move_cov(model._predictor_cov, np.concatenate([spread, covariates], -1))
-        return moments.outcome_cov(model._effects, moved, model._residual_cov)
+        covariates = np.ones(
+            spread.shape[:-1] + (len(model.arrays.predictor_cov) - spread.shape[-1],)
+        )
+        moved = kernels.move_cov(
+            model.arrays.predictor_cov, np.concatenate([spread, covariates], -1)
+        )
+        return moments.outcome_cov(model.arrays.effects, moved, model.arrays.residual_cov)
 
     def expected(self, doses: Array, spread: Array | None = None) -> Array:
         """The expected follow-up score on the scale: Eq. 17, and Eq. 28 if there are bounds."""
@@ -108,12 +120,12 @@ class Query:
     def response(self, doses: Array, spread: Array | None = None) -> Array:
         """The follow-up improvement in the data's own units."""
         if self.bounds is None:
-            return kernels.response(self.model._B, doses * self.model._distance)
+            return kernels.response(self.model.arrays.B, doses * self.model.arrays.distance)
         return self.difference(doses, spread)
 
     def gain(self, response: Array, counted: Any = True) -> Array:
         """Eq. 46 and 47: a response's weighted mean in SDs, over the `counted` outcomes."""
-        return kernels.gain(response / self.model._sd, self.weights * counted)
+        return kernels.gain(response / self.model.arrays.outcome_sd, self.weights * counted)
 
     def scale_words(self) -> str:
         """How a heading says that the scale is bounded."""

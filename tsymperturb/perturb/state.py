@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.arguments import Names, PerSymptom, number, numbers_for, require_order
 from ..core.errors import InputError, listing
 from ..core.results import Result
-from ..model import moments
+from ..model import matrices, moments
 from ..model.clpn import CLPN, require_model
 from . import kernels
 from .bounded import clipped_mean
@@ -54,19 +54,25 @@ class Perturbation(Result):
         model, names = self.model, self.model.symptoms
         doses = self.doses.reindex(names, fill_value=0.0).to_numpy()
         spread = self.spread.reindex(names, fill_value=1.0).to_numpy()
-        moved = kernels.move(model._rows(rows), model._mean, model._anchors, doses, spread)
-        return model._like(rows, moved)
+        moved = kernels.move(
+            matrices.people(rows, model.symptoms),
+            model.arrays.source_mean,
+            model.arrays.anchors,
+            doses,
+            spread,
+        )
+        return model.axis.like(rows, moved)
 
     def response_of(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
         """The predicted improvement, in own units, of one person or of a table of people."""
         model, bounds = self.model, self._query.bounds
-        before = model._rows(rows)
+        before = matrices.people(rows, model.symptoms)
         after = np.asarray(self.apply(before))
         if bounds is None:
-            return model._like(rows, kernels.response(model._B, before - after))
-        sd = moments.sd(model._residual_cov)
+            return model.axis.like(rows, kernels.response(model.arrays.B, before - after))
+        sd = moments.sd(model.arrays.residual_cov)
         means = [clipped_mean(np.asarray(model.predict(x)), sd, *bounds) for x in (before, after)]
-        return model._like(rows, means[0] - means[1])
+        return model.axis.like(rows, means[0] - means[1])
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         changes = listing(f"{name} at dose {dose:g}" for name, dose in self.doses.items())
@@ -110,7 +116,7 @@ def intervene(
     """
     query = Query(model, outcome_weights, bounds)
     chosen, dose = target_doses(model, doses)
-    names = model._index[chosen]
+    names = model.axis.index[chosen]
     kept = 1 - dose
     if spread is not None:
         if isinstance(spread, Iterable) and not isinstance(spread, Mapping):
@@ -122,13 +128,13 @@ def intervene(
         model=model,
         doses=pd.Series(dose[chosen], names, name="dose"),
         spread=pd.Series(kept[chosen], names, name="spread"),
-        response=model._series(response, "response"),
-        standardized=model._series(response / model._sd, "standardized"),
+        response=model.axis.series(response, "response"),
+        standardized=model.axis.series(response / model.arrays.outcome_sd, "standardized"),
         efficacy=float(query.gain(response)),
-        source_mean=model._series(query.source_mean(dose), "source_mean"),
-        source_cov=model._frame(kernels.move_cov(model._source_cov, kept)),
-        outcome_mean=model._series(query.outcome_mean(dose), "outcome_mean"),
-        outcome_cov=model._frame(query.outcome_cov(kept)),
+        source_mean=model.axis.series(query.source_mean(dose), "source_mean"),
+        source_cov=model.axis.frame(kernels.move_cov(model.arrays.source_cov, kept)),
+        outcome_mean=model.axis.series(query.outcome_mean(dose), "outcome_mean"),
+        outcome_cov=model.axis.frame(query.outcome_cov(kept)),
         _query=query,
     )
 
@@ -174,6 +180,6 @@ def knockdown(
     require_model(model)
     if has_doses(model, target):
         raise InputError("target takes names. For a dose for each target, use tsp.intervene.")
-    names = model._index[target_positions(model, target)]
+    names = model.axis.index[target_positions(model, target)]
     doses = dict.fromkeys(names, number(dose, "dose", 0, 1))
     return intervene(model, doses, bounds=bounds, outcome_weights=outcome_weights)

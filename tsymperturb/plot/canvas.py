@@ -19,7 +19,7 @@ from scipy.optimize import isotonic_regression
 
 from ..core.arguments import Array, instance, integer
 from ..core.errors import listing
-from ..data.described import Described
+from ..data.symptoms import SymptomSet
 from . import style, text, wording
 from .style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
 
@@ -137,7 +137,7 @@ def sign_handles(values: ArrayLike) -> list[Artist]:
     return [better, Patch(**HATCHED, linewidth=0.8, label="Predicted worsening")]
 
 
-def module_handles(model: Described, among: Iterable[str] | None = None) -> list[Artist]:
+def module_handles(model: SymptomSet, among: Iterable[str] | None = None) -> list[Artist]:
     """Legend entries for the modules of these symptoms; none if there are too many to read."""
     present = set(model.modules if among is None else model.modules[list(among)])
     if not style.has_modules(model) or len(present) > 16:

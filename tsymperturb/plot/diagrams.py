@@ -49,7 +49,7 @@ def path_diagram(
     """
     require_model(model)
     paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
-    p, own = len(model.symptoms), np.diag(model._system.estimated_B)
+    p, own = len(model.symptoms), np.diag(model.arrays.estimated_B)
     written = p <= 6 and len(paths) <= MOST_WRITTEN
     largest = max((abs(path.weight) for path in paths), default=0)
     lasting = [Path(i, i, own[i], 0, bool(lit) and i not in lit) for i in own.nonzero()[0].tolist()]

@@ -17,7 +17,7 @@ from ..model.clpn import CLPN
 from ..perturb.dosage import dose_curve
 from ..perturb.state import knockdown
 from ..scoring.score import Scores
-from ..strategy.course import Models
+from ..strategy.transitions import Models
 from ..strategy.waves import horizon_profile
 from .style import has_modules, module_colors
 from .wording import measure_name

@@ -67,7 +67,7 @@ def _small(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes
     angles = _angles(model, 0) + (np.pi / 2 if p == 2 else np.pi / 4 if p == 4 else 0)
     outward = np.c_[np.cos(angles), np.sin(angles)]
     places = outward * (100 if p <= 3 else 120 if p == 4 else 140)
-    own = np.diag(model._system.estimated_B)
+    own = np.diag(model.arrays.estimated_B)
     largest = max([*np.abs(own), *(abs(path.weight) for path in paths)]) or 1
     paths = [path._replace(strength=abs(path.weight) / largest) for path in paths]
     reach = np.r_[places + outward * (node + 36), places + node, places - node][:, 1]
@@ -122,7 +122,7 @@ def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes 
         (spots[:, 1].min() - 14, spots[:, 1].max() + 14) if level else (-width / 2, width / 2)
     )
 
-    own = np.diag(model._system.estimated_B)
+    own = np.diag(model.arrays.estimated_B)
     written = p <= 8 and len(paths) <= MOST_WRITTEN
     sizes = [abs(path.weight) for path in paths]
     notes = [

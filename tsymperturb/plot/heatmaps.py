@@ -32,7 +32,7 @@ def matrix(model: CLPN, *, ax: Axes | None = None) -> Axes:
     >>> plt.close(tsp.plot.matrix(tsp.datasets.clinic_system()).figure)
     """
     require_model(model)
-    table = model._paths(model._system.estimated_B)
+    table = model.axis.paths(model.arrays.estimated_B)
     ax = _signed_grid(ax, model, table, f"Path coefficient\n({units(model)})", "a negative path")
     ax.set_ylabel("Outcome, at the later wave")
     ax.set_xlabel("Source, at the earlier wave" + ax.get_xlabel())
@@ -73,7 +73,9 @@ def pairs(pairs: Pairs, *, ax: Axes | None = None) -> Axes:
     instance(pairs, Pairs, "pairs", "Make one with tsp.pairs(model).")
     quantity = "Gain beyond the better target\n(follow-up SDs)"
     order = [
-        name for name in pairs.model._index[module_order(pairs.model)] if name in pairs.increments
+        name
+        for name in pairs.model.axis.index[module_order(pairs.model)]
+        if name in pairs.increments
     ]
     ax = _signed_grid(
         ax, pairs.model, pairs.increments.loc[order, order], quantity, "a pair that does worse"

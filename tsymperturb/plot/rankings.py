@@ -125,7 +125,7 @@ def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None =
     orders = [text.shown(" → ".join(names[n] for n in row), 64) for row in steps[:count]]
     ax = canvas.rows(ax, orders, 1.4)
     targets = np.sort(
-        search.trajectory.model._index.get_indexer(steps.ravel()).reshape(steps.shape)
+        search.trajectory.model.axis.index.get_indexer(steps.ravel()).reshape(steps.shape)
     )
     for row in range(count):
         same = utility[(targets == targets[row]).all(axis=1)]

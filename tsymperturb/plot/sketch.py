@@ -39,7 +39,7 @@ def chosen_paths(
     """The cross-lagged paths to draw, faintest first; the highlighted symptoms; what is hidden."""
     lit = [] if highlight is None else positions(highlight, model.symptoms, "highlight")
     threshold = number(threshold, "threshold", 0)
-    B = model._system.estimated_B
+    B = model.arrays.estimated_B
     found = [(i, j, float(B[j, i])) for j, i in np.argwhere(B).tolist() if i != j]
     found.sort(key=lambda path: -abs(path[2]))
     kept = [path for path in found if abs(path[2]) >= threshold]
@@ -55,7 +55,7 @@ def chosen_paths(
 
 def units(model: CLPN) -> str:
     """The scale of the coefficients that diagrams show."""
-    return "standardised" if model._standardized else "in original units"
+    return "standardised" if model.standardized else "in original units"
 
 
 def sign_handles(weights: Sequence[float]) -> list[Artist]:

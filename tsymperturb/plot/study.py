@@ -8,11 +8,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..core.arguments import choice, instance
-from ..simulate.finite_samples import Recovery
-from ..simulate.paper import published
-from ..simulate.planning import SampleSize
-from ..simulate.stress import StressTest
-from ..simulate.verification import Verification
+from ..simulate.experiments.finite_samples import Recovery
+from ..simulate.experiments.paper import published
+from ..simulate.experiments.planning import SampleSize
+from ..simulate.experiments.stress import StressTest
+from ..simulate.experiments.verification import Verification
 from . import canvas, text, wording
 from .heatmaps import cells, write_cells
 from .style import AMOUNT, IMPROVEMENT, INK, MUTED, NEUTRAL, PALETTE, WORSENING, tint

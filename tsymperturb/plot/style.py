@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 
 from ..core.arguments import Array
 from ..core.errors import InputError
-from ..data.described import ONE_MODULE, Described
+from ..data.symptoms import ONE_MODULE, SymptomSet
 from .text import font_families
 
 IMPROVEMENT = "#24557F"
@@ -57,7 +57,7 @@ def use_style() -> None:
     mpl.rcParams.update(settings())
 
 
-def module_colors(model: Described) -> dict[str, str]:
+def module_colors(model: SymptomSet) -> dict[str, str]:
     """A colour for each module of a model or a panel, whatever the order of its symptoms.
 
     The first four are told apart most easily by colour-blind readers.
@@ -68,7 +68,7 @@ def module_colors(model: Described) -> dict[str, str]:
     >>> tsp.plot.module_colors(tsp.datasets.clinic_system())
     {'Pain': '#E69F00', 'Sleep and energy': '#3D9BD5'}
     """
-    if not isinstance(model, Described):
+    if not isinstance(model, SymptomSet):
         raise InputError(
             f"model must be a CLPN or a Panel; got {type(model).__name__}. "
             "A result keeps its model in .model."
@@ -81,17 +81,17 @@ def module_colors(model: Described) -> dict[str, str]:
     return {name: colors[name] for name in modules}
 
 
-def symptom_colors(model: Described) -> dict[str, str]:
+def symptom_colors(model: SymptomSet) -> dict[str, str]:
     """Each symptom's module colour."""
     return model.modules.map(module_colors(model)).to_dict()
 
 
-def module_order(model: Described) -> Array:
+def module_order(model: SymptomSet) -> Array:
     """The symptoms' positions, rearranged so that each module's stand together."""
     return np.argsort(model.modules.factorize()[0], kind="stable")
 
 
-def has_modules(model: Described) -> bool:
+def has_modules(model: SymptomSet) -> bool:
     """Whether anyone named the modules, so that they deserve a legend."""
     return set(model.modules) != {ONE_MODULE}
 

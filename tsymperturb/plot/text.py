@@ -10,7 +10,7 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.textpath import text_to_path
 
-from ..data.described import Described
+from ..data.symptoms import SymptomSet
 
 # Matplotlib ships this font, so a figure has the same layout on every machine.
 _FONT = "DejaVu Sans"
@@ -58,7 +58,7 @@ def shown(text: object, width: int = 30, lines: int = 1) -> str:
     return "\n".join(rows)
 
 
-def labels(model: Described, width: int = 30, lines: int = 1) -> dict[str, str]:
+def labels(model: SymptomSet, width: int = 30, lines: int = 1) -> dict[str, str]:
     """Each symptom's label. Those that would look the same also get the symptom's name."""
     short = {name: shown(label, width, lines) for name, label in model.labels.items()}
     counts = Counter(short.values())

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
 
 from ..core.arguments import instance, positions
-from ..data.described import Described
+from ..data.symptoms import SymptomSet
 from ..uncertainty.agreement import WaveComparison
 from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
@@ -101,7 +101,7 @@ def sensitivity(
     result: Sensitivity,
     *,
     top: int | None = 8,
-    model: Described | None = None,
+    model: SymptomSet | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The ranks of the `top` targets under each other choice. A shaded rank has moved.
@@ -146,7 +146,7 @@ def weight_sensitivity(
     result: WeightSensitivity,
     *,
     top: int | None = 12,
-    model: Described | None = None,
+    model: SymptomSet | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The ranks of the `top` targets under random utility weights, and how often each is first.
@@ -181,7 +181,7 @@ def wave_agreement(
     result: WaveComparison,
     *,
     top: int | None = None,
-    model: Described | None = None,
+    model: SymptomSet | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Each target's rank in each transition. If they agree, the shading fades evenly downward.
@@ -214,10 +214,10 @@ def wave_agreement(
     return ax
 
 
-def _names(symptoms: pd.Index, model: Described | None) -> list[str]:
+def _names(symptoms: pd.Index, model: SymptomSet | None) -> list[str]:
     if model is None:
         return [text.shown(name, 26) for name in symptoms]
-    instance(model, Described, "model", "Pass the model or the panel that the result came from.")
+    instance(model, SymptomSet, "model", "Pass the model or the panel that the result came from.")
     positions(symptoms, model.symptoms, "The result")
     names = text.labels(model, 26)
     return [names[name] for name in symptoms]

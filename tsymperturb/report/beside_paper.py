@@ -10,8 +10,8 @@ from ..core.ranks import spearman
 from ..plot.wording import measure_name
 from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
-from ..simulate.finite_samples import MEASURES, Recovery
-from ..simulate.verification import Verification
+from ..simulate.experiments.finite_samples import MEASURES, Recovery
+from ..simulate.experiments.verification import Verification
 from ..strategy.identities import Identities
 from ..strategy.sequences import SequenceSearch
 from ..strategy.waves import HorizonProfile

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..data.export import write_csv
-from . import figures, findings, settings, tables
-from .analysis import Analysis
+from ..analysis import findings
+from ..analysis.run import Analysis
+from ..core.spreadsheet import write_csv
+from . import figures, settings, tables
 from .methods import methods
 from .page import render
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import plot
-from .analysis import Analysis
-from .findings import cross_lagged_paths
+from ..analysis.findings import cross_lagged_paths
+from ..analysis.run import Analysis
 from .page import Picture, save_figure
 
 TOP = 30

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from ..analysis.findings import estimation
+from ..analysis.run import Analysis
 from ..core.errors import counted
 from ..estimate.paths import STANDARD_ERRORS
 from ..scoring.plan import Plan
-from .analysis import Analysis
-from .findings import estimation
 from .page import installed
 
 _PENALTIES = {
@@ -55,7 +55,7 @@ def _fitting(result: Analysis) -> list[str]:
         "Each wave was standardised, and each later symptom was regressed on all earlier "
         f"symptoms {how}.",
     ]
-    if turned := result.panel._reversal:
+    if turned := result.panel.reversal:
         ends = f"{turned.low:g} to {turned.high:g}{', the range of the answers' * turned.inferred}"
         lines.insert(1, f"We reversed {_series(turned.items)} on the scale of {ends}.")
     if len(covariates := result.panel.covariates.columns):

@@ -5,12 +5,12 @@ from typing import Any
 
 from .. import plot, simulate
 from ..core.arguments import integer
+from ..core.spreadsheet import write_csv
 from ..core.stored import FilePath
-from ..data.export import write_csv
 from ..datasets import paper_system
 from ..scoring.centrality import compare_centrality
 from ..scoring.score import score
-from ..simulate.studies import checked_count
+from ..simulate.experiments.replication import checked_count
 from ..strategy.identities import check_identities
 from ..strategy.sequences import best_sequence
 from ..strategy.waves import horizon_profile

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from ..analysis.findings import estimation
+from ..analysis.run import Analysis
 from ..core import stored
 from ..core.arguments import positions
 from ..core.errors import InputError, listing
-from ..data.options import checked
+from ..reading.options import checked
 from ..scoring.plan import Plan
-from .analysis import Analysis
-from .findings import estimation
 from .folder import checksum
 from .page import installed
 

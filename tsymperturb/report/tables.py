@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.findings import first_or_tie, names, worsening
+from ..analysis.run import Analysis
 from ..plot.wording import measure_name, percent
-from .analysis import Analysis
-from .findings import first_or_tie, names, worsening
 
 HEADINGS = {
     "spearman": "Rank correlation",

@@ -72,13 +72,13 @@ def centrality(model: CLPN, *, diagonal: bool = True) -> Centrality:
     {'Pain': 1.1, 'Insomnia': 0.9, 'Fatigue': 0.8}
     """
     require_model(model)
-    B, diagonal = model._system.estimated_B, flag(diagonal, "diagonal")
+    B, diagonal = model.arrays.estimated_B, flag(diagonal, "diagonal")
     columns = {
         "out_strength": out_strength(B, diagonal),
         "out_expected_influence": out_expected_influence(B, diagonal),
-        "burden": model._mean,
+        "burden": model.arrays.source_mean,
     }
-    return Centrality(pd.DataFrame(columns, index=model._index.copy()), diagonal)
+    return Centrality(pd.DataFrame(columns, index=model.axis.index), diagonal)
 
 
 def compare_centrality(

@@ -23,7 +23,7 @@ from ..core.arguments import (
     unwrapped,
     weights_for,
 )
-from ..data.described import Described
+from ..data.symptoms import SymptomSet
 from ..perturb.blocking import BLOCK, GAMMA, HORIZON, route_settings
 from ..perturb.query import candidate_positions, outcome_weights_for
 
@@ -131,13 +131,13 @@ class Design(NamedTuple):
     utility_weights: Array
 
 
-def resolve(plan: Plan | None, described: Described) -> Design:
+def resolve(plan: Plan | None, described: SymptomSet) -> Design:
     """Check a plan against the symptoms of a model or a panel."""
     plan = Plan() if plan is None else plan
     instance(plan, Plan, "plan", "Make one with tsp.Plan(...) or tsp.Plan.load(path).")
     symptoms = described.symptoms
     chosen = sorted(candidate_positions(described, plan.candidates))
-    names = described._index[chosen]
+    names = described.axis.index[chosen]
     by_target: Mapping[str, Any] = {}
     if isinstance(plan.partners, Mapping):
         positions(list(plan.partners), list(names), "partners", "candidate")

@@ -59,7 +59,7 @@ def score(model: CLPN, plan: Plan | None = None) -> Scores:
     """
     require_model(model)
     design = resolve(plan, model)
-    scores = evaluate(model._system, design)
+    scores = evaluate(model.arrays.system, design)
     undefined = np.isnan(scores.normalized).any(axis=0)
     weights = design.utility_weights * ~undefined
     reasons = [_why_undefined(UTILITIES[m], design) for m in np.flatnonzero(undefined)]
@@ -70,7 +70,7 @@ def score(model: CLPN, plan: Plan | None = None) -> Scores:
         )
     table, order = ranked_table(scores, design)
     names, chosen = design.names[order], design.candidates[order]
-    responses = all_responses(model._system, design)
+    responses = all_responses(model.arrays.system, design)
     increments = knockout_increments(responses, design.outcome_weights)[chosen]
     return Scores(
         model=model,
@@ -78,15 +78,15 @@ def score(model: CLPN, plan: Plan | None = None) -> Scores:
         table=table,
         normalized=pd.DataFrame(scores.normalized[order], names, UTILITIES),
         responses=pd.DataFrame(
-            responses[chosen].T, model._index.rename("outcome"), names.rename("target")
+            responses[chosen].T, model.axis.index.rename("outcome"), names.rename("target")
         ),
         increments=pd.DataFrame(
             np.where(design.partners[order], increments, np.nan),
             names.rename("target"),
-            model._index.rename("partner"),
+            model.axis.index.rename("partner"),
         ),
         utility_weights=pd.Series(weights, UTILITIES, name="weight"),
-        notes=(*reasons, *_anchor_notes(model._distance, design)),
+        notes=(*reasons, *_anchor_notes(model.arrays.distance, design)),
     )
 
 

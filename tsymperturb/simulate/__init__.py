@@ -1,7 +1,14 @@
 """Simulated studies with known answers: verification, recovery, planning and stress tests."""
 
-from .coursework import capstone
-from .dynamics import (
+# A release documented these modules directly under `simulate`.
+from .experiments import coursework, finite_samples, paper, planning, stress, verification  # noqa: F401
+from .experiments.coursework import Capstone, capstone
+from .experiments.finite_samples import Recovery, recovery
+from .experiments.paper import Published, published
+from .experiments.planning import SampleSize, sample_size
+from .experiments.stress import StressTest, stress_test
+from .experiments.verification import Verification, verify
+from .scenarios.dynamics import (
     CommonCause,
     Density,
     Drift,
@@ -10,10 +17,7 @@ from .dynamics import (
     SignBalance,
     StableTraits,
 )
-from .finite_samples import recovery
-from .paper import published
-from .planning import sample_size
-from .recording import (
+from .scenarios.recording import (
     Attrition,
     FloorCeiling,
     MeasurementError,
@@ -21,12 +25,11 @@ from .recording import (
     Ordinal,
     ZeroInflation,
 )
-from .scenario import Scenario
-from .stress import stress_test
-from .verification import verify
+from .scenarios.scenario import Scenario, Truth
 
 __all__ = [
     "Attrition",
+    "Capstone",
     "CommonCause",
     "Density",
     "Drift",
@@ -36,9 +39,15 @@ __all__ = [
     "MissingItems",
     "Nonlinear",
     "Ordinal",
+    "Published",
+    "Recovery",
+    "SampleSize",
     "Scenario",
     "SignBalance",
     "StableTraits",
+    "StressTest",
+    "Truth",
+    "Verification",
     "ZeroInflation",
     "capstone",
     "published",

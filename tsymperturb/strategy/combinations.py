@@ -109,11 +109,11 @@ def combine(
     """
     query = Query(model, outcome_weights, bounds)
     chosen, joint_doses = target_doses(model, doses)
-    names = model._index[chosen].rename("target")
+    names = model.axis.index[chosen].rename("target")
     joint, singles = query.response(joint_doses), query.response(np.diag(joint_doses)[chosen])
     return Combination(
-        responses=pd.DataFrame(singles.T, model._index.rename("outcome"), names),
-        response=model._series(joint, "response"),
+        responses=pd.DataFrame(singles.T, model.axis.index.rename("outcome"), names),
+        response=model.axis.series(joint, "response"),
         efficacy=float(query.gain(joint)),
         single_efficacy=pd.Series(query.gain(singles), names, name="efficacy"),
         additive_contrast=float(additive_contrast(query.gain(joint), query.gain(singles))),
@@ -148,7 +148,7 @@ def pairs(
     query = Query(model, outcome_weights, bounds)
     chosen = np.array(candidate_positions(model, candidates))
     if len(chosen) < 2:
-        raise InputError(f"A pair needs two candidates; got only {model._index[chosen[0]]}.")
+        raise InputError(f"A pair needs two candidates; got only {model.axis.index[chosen[0]]}.")
     alone = np.diag(numbers_for(dose, model.symptoms, "dose", 1.0, 0, 1))[chosen]
     singles, others = query.response(alone), chosen[:, None] != np.arange(len(model.symptoms))
     gains = []
@@ -158,7 +158,7 @@ def pairs(
         gains.append(np.stack([query.gain(r, others[i] & others[later]) for r in responses]))
     single_target, single_partner, joint = np.hstack(gains)
     first, second = np.triu_indices(len(chosen), 1)
-    names = model._index[chosen]
+    names = model.axis.index[chosen]
     table = pd.DataFrame(
         {
             "target": names[first],
@@ -255,7 +255,7 @@ def single_offers(
     """Each candidate's `efficacy` alone and its `cost`."""
     query = Query(model, outcome_weights, None)
     chosen = candidate_positions(model, candidates)
-    names = model._index[chosen]
+    names = model.axis.index[chosen]
     alone = np.diag(numbers_for(dose, model.symptoms, "dose", 1.0, 0, 1))[chosen]
     entries = aligned(costs, model.symptoms, "costs", default=np.nan)
     if unpriced := [model.symptoms[i] for i in chosen if entries[i] is np.nan]:

@@ -79,7 +79,7 @@ def check_identities(
     query = Query(model, outcome_weights, bounds)
     chosen, levels = candidate_positions(model, candidates), dose_levels(doses)
     tolerance = number(tolerance, "tolerance", 0)
-    names, alone = model._index[chosen], np.eye(len(model.symptoms))[chosen]
+    names, alone = model.axis.index[chosen], np.eye(len(model.symptoms))[chosen]
 
     def efficacy(dose: Array) -> Array:
         return query.gain(query.difference(dose))

@@ -14,7 +14,7 @@ from ..core.limits import MAX_SEARCH, MAX_STEPS, refuse_above
 from ..core.ranks import ranks
 from ..core.results import Result
 from ..perturb.query import Targets, candidate_positions, target_doses
-from .course import DISCOUNT, Course, Models
+from .transitions import DISCOUNT, Course, Models
 from .waves import Trajectory, follow
 
 
@@ -145,7 +145,7 @@ def best_sequence(
     batches = np.array_split(sequences, 1 + count * course.distances.size // 1_000_000)
     utility = np.concatenate([course.utility(course.run(doses_for(b), kind)[1]) for b in batches])
     same_targets = pd.Series(utility).groupby(list(np.sort(sequences, axis=1).T))
-    names = course.model._index
+    names = course.model.axis.index
     table = pd.DataFrame(
         {
             "rank": ranks(utility),

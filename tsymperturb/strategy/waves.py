@@ -10,7 +10,7 @@ from ..core.ranks import ranks
 from ..core.results import Result
 from ..model.clpn import CLPN
 from ..perturb.query import Targets, candidate_positions, target_doses
-from .course import DISCOUNT, Course, Models
+from .transitions import DISCOUNT, Course, Models
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,7 +142,7 @@ def horizon_profile(
     doses = np.zeros((len(chosen), *course.distances.shape))
     doses[np.arange(len(chosen)), 0, chosen] = number(dose, "dose", 0, 1)
     responses = course.run(doses)[1]
-    efficacy, names = course.efficacy(responses).T, course.model._index[chosen].rename("target")
+    efficacy, names = course.efficacy(responses).T, course.model.axis.index[chosen].rename("target")
     return HorizonProfile(
         model=course.model,
         efficacy=pd.DataFrame(efficacy, course.index, names),

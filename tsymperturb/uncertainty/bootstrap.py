@@ -244,7 +244,7 @@ def _edges(draws: Draws, model: CLPN, level: float) -> pd.DataFrame:
 def _constant_items(draws: Draws, panel: Panel) -> pd.Series:
     p = len(panel.symptoms)
     counts = (draws.constant[:, :p] | draws.constant[:, -p:]).sum(axis=0)
-    return panel._series(counts, "resamples")[counts > 0]
+    return panel.axis.series(counts, "resamples")[counts > 0]
 
 
 def _troubles(draws: Draws, constant: pd.Series, estimator: Estimator, level: float) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arguments import Array, Seed
 from ..core.parallel import child_seeds, chunk_sizes, run
 from ..core.ranks import TIE
-from ..estimate.sample_moments import NO_VARIANCE, rescaled
+from ..estimate.moments.products import NO_VARIANCE, rescaled
 
 DEGREE = 2
 """Persistence may curve. Were it held straight, a floor would pass for paths from other items."""

@@ -18,8 +18,8 @@ from ..data.panel import Panel
 from ..estimate.batch import fit_rows
 from ..estimate.cross_validation import N_FOLDS
 from ..estimate.estimator import Estimator, Penalty, checked_estimator
+from ..estimate.moments.products import NO_VARIANCE, rescaled
 from ..estimate.rows import Rows, pair_rows
-from ..estimate.sample_moments import NO_VARIANCE, rescaled
 from .permutation import p_values, permutation_statistics, usable
 
 LEVEL = 0.05
@@ -159,7 +159,7 @@ def check_signal(
             "r2_model": r2[0],
             "r2_persistence": r2[1],
         },
-        panel._index.rename("outcome"),
+        panel.axis.index.rename("outcome"),
     )
     return Signal(
         statistic=float(observed.mean()),

@@ -122,7 +122,7 @@ def stability(
             f"{_FEWEST_CANDIDATES}; got {listing(design.names)}. Rely on the bootstrap instead."
         )
     scores = score(fit_model(panel, rows, estimator, rng), plan)
-    full = _measures(scores.model._system, design, diagonal)
+    full = _measures(scores.model.arrays.system, design, diagonal)
 
     counts = (n_resamples + np.arange(len(DROPPED))) // len(DROPPED)
     people = np.round(len(rows.values) * (1 - DROPPED)).astype(int)

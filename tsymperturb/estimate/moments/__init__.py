@@ -1,0 +1,1 @@
+"""From weighted rows, with or without gaps, to means and covariances."""

@@ -1,0 +1,129 @@
+"""Means and covariances of weighted rows, and the regression problem that they define."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arguments import Array
+
+NO_VARIANCE = 1e-12
+"""A variance below this share of the whole sample's is rounding error."""
+SINGULAR = 1e-6
+"""An eigenvalue of the correlations below this counts as zero; EM is not much more precise."""
+
+
+class Moments(NamedTuple):
+    """The moments of the columns (sources, covariates, outcomes), with divisor n."""
+
+    n: Array
+    mean: Array
+    cov: Array
+
+
+class Regression(NamedTuple):
+    """Covariances of sources and outcomes, once the covariates are partialled out of both."""
+
+    gram: Array
+    """Source by source."""
+    cross: Array
+    """Outcome by source."""
+    outcome_cov: Array
+    on_covariates: Array
+    """The slope of every column (rows) on each covariate."""
+
+
+def rescaled(values: Array) -> tuple[Array, Array, Array]:
+    """Each column as z-scores, with its centre and unit; a constant column becomes zeros.
+
+    Sums of products of z-scores lose no digits, whatever the data's own units are.
+    """
+    seen = ~np.isnan(values)
+    count = np.maximum(seen.sum(axis=-2, keepdims=True), 1)
+    centre = np.where(seen, values, 0).sum(axis=-2, keepdims=True) / count
+    scores = values - centre
+    unit = np.sqrt((np.where(seen, scores, 0) ** 2).sum(axis=-2, keepdims=True) / count)
+    varies = unit > 1e-11 * np.abs(centre)
+    unit = np.where(varies, unit, 1)
+    scores *= varies / unit
+    return scores, centre[..., 0, :], unit[..., 0, :]
+
+
+def product_sums(rows: Array, weights: Array) -> Array:
+    """Weighted sums of products of (1, row); those of two groups of people add up."""
+    rows = np.concatenate([np.ones((*rows.shape[:-1], 1)), rows], axis=-1)
+    if rows.ndim == 2 and weights.ndim == 2 and np.count_nonzero(weights) > 8 * len(rows):
+        return _shared_product_sums(rows, weights)
+    batch = np.broadcast_shapes(rows.shape[:-2], weights.shape[:-1])
+    rows = np.broadcast_to(rows, batch + rows.shape[-2:])
+    roots = np.broadcast_to(np.sqrt(weights, dtype=float), batch + weights.shape[-1:])
+    present = roots > 0
+    sums = np.empty(batch + 2 * rows.shape[-1:])
+    # One at a time, so that only the people present are multiplied and memory stays flat.
+    for i in np.ndindex(batch):
+        part = rows[i].compress(present[i], axis=0)
+        part *= roots[i].compress(present[i])[:, None]
+        np.matmul(part.T, part, out=sums[i])
+    return sums
+
+
+def _shared_product_sums(rows: Array, weights: Array) -> Array:
+    """Many resamples of the same people: form each product once, and weigh it for all of them."""
+    used = np.flatnonzero(weights.any(axis=0))
+    sums = np.zeros((rows.shape[1], rows.shape[1], len(weights)))
+    # Blocks of people keep the products in the processor's cache.
+    for people in np.array_split(used, 1 + len(used) // 1000):
+        columns, counts = rows[people].T.copy(), weights[:, people].T.astype(float, order="C")
+        for i, column in enumerate(columns):
+            sums[i, i:] += (column * columns[i:]) @ counts
+            sums[i:, i] = sums[i, i:]
+    return np.moveaxis(sums, -1, 0).copy()
+
+
+def from_sums(sums: Array) -> Moments:
+    """The moments that `product_sums` hold; all zero where nobody was counted."""
+    n = sums[..., 0, 0]
+    share = 1 / np.where(n > 0, n, 1)
+    mean = sums[..., 0, 1:] * share[..., None]
+    cov = sums[..., 1:, 1:] * share[..., None, None]
+    cov -= outer(mean)
+    return Moments(n, mean, cov)
+
+
+def outer(vector: Array) -> Array:
+    """The products of all pairs of entries."""
+    return np.einsum("...i,...j->...ij", vector, vector)
+
+
+def diagonal(matrix: Array) -> Array:
+    """The diagonal of each matrix."""
+    return np.diagonal(matrix, axis1=-2, axis2=-1)
+
+
+def correlations(cov: Array) -> tuple[Array, Array, Array]:
+    """The correlations, the SDs and which columns are constant.
+
+    A constant column correlates with nothing, not even itself, so it gets no path. Its SD is
+    given as 1, the whole sample's, so that nothing divides by zero.
+    """
+    constant = diagonal(cov) < NO_VARIANCE
+    sd = np.sqrt(np.where(constant, 1, diagonal(cov)))
+    return cov * outer(~constant / sd), sd, constant
+
+
+def regression(cov: Array, p: int) -> Regression:
+    """Partial the covariates out, which is the same as fitting them without a penalty."""
+    between = cov[..., p:-p]
+    slopes = between
+    if between.size:
+        # The pseudo-inverse copes with covariates that are constant or repeat each other.
+        slopes = between @ np.linalg.pinv(cov[..., p:-p, p:-p], rcond=1e-10, hermitian=True)
+        cov = cov - slopes @ between.mT
+        # Of an item that the covariates determine only rounding error is left: it gets no path.
+        cov *= outer(diagonal(cov) > SINGULAR)
+    return Regression(cov[..., :p, :p], cov[..., -p:, :p], cov[..., -p:, -p:], slopes)
+
+
+def residual_cov(problem: Regression, B: Array) -> Array:
+    """Psi: the covariance of what `B` and the covariates leave unexplained."""
+    half = B @ (problem.cross - B @ problem.gram / 2).mT
+    return problem.outcome_cov - half - half.mT

@@ -1,0 +1,1 @@
+"""Numerical problems on moments, for any batch. Nothing here knows of people or panels."""

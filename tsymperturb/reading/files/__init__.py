@@ -1,0 +1,1 @@
+"""First stage: a file of any format to its tables."""

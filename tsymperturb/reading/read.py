@@ -1,0 +1,104 @@
+"""`read_panel`: a study as it was saved, to a checked `Panel`."""
+
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ..core.arguments import Names, PerSymptom
+from ..core.errors import ModelWarning
+from ..data.panel import Panel
+from .files.sources import Source, Sources
+from .options import checked
+from .pipeline import Study
+
+
+def read_panel(
+    data: Sources,
+    *,
+    scale: Sequence[float] | None = None,
+    anchors: PerSymptom | None = None,
+    symptoms: Source | Iterable[str] | Sequence[Mapping[str, Any]] | None = None,
+    reverse: Names | None = None,
+    id: str | None = None,
+    wave: str | None = None,
+    waves: Iterable[Hashable] | None = None,
+    columns: Mapping[Any, Names] | None = None,
+    rename: Mapping[str, str] | None = None,
+    by_position: bool = False,
+    duplicates: str = "error",
+    missing_codes: Iterable[float | str] | float | str | None = None,
+    answers: Mapping[Any, float] | None = None,
+    covariates: Names | None = None,
+    categorical: Names | None = None,
+    tables: Names | None = None,
+    header: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Panel:
+    """Read a study from files or DataFrames: wide, long, or one table for each wave.
+
+    Whatever the reader assumed, changed or left out is in the panel's `notes`. If it refuses a
+    file, `inspect_file` shows how far it got.
+
+    Parameters
+    ----------
+    data
+        A text, Excel, SPSS, Stata or R data file, a DataFrame, or a list with one for each wave.
+    scale
+        The lowest and the highest possible score. Values outside are refused.
+    anchors
+        The score that means no symptom: one number, or one for each symptom. The default is the
+        lower end of the scale, inferred only for whole numbers that start at 0 or 1.
+    symptoms
+        A symptom sheet (a file, a DataFrame or a list of records), or item names without their
+        wave. Names may be patterns (``"phq*"``) or ranges (``"phq1:phq9"``).
+    reverse
+        Items to reverse, so that higher means worse.
+    id, wave
+        The column that identifies people and, in long data, the column of waves.
+    waves
+        The waves to keep, first to last.
+    columns
+        Each wave's columns, first to last, where the names do not show them: a template with
+        ``*`` for the item, as in ``{"T1": "*", "T2": "*_fu"}``, or names in the same order.
+    rename
+        New names for columns, applied before anything else.
+    by_position
+        Pair the rows of separate tables by their position, where there is no id.
+    duplicates
+        What to do with a repeated visit: ``"error"``, or keep the ``"first"`` or ``"last"`` row.
+    missing_codes
+        Numbers or words that mean missing, in symptoms and covariates.
+    answers
+        The score of each answer written as a word, as in ``{"Several days": 1}``.
+    covariates, categorical
+        Columns to adjust for. Text becomes 0/1 columns, as do numbers named in `categorical`.
+    tables
+        The sheets of a workbook, or the data frames of an R file, to read.
+    header
+        The row that holds the column names, counting from 1; 0 if there is none.
+    encoding, separator, decimal
+        For text files, where they are not recognised.
+
+    Returns
+    -------
+    Panel
+        People are sorted by id, or by their scores if there is no id.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import tsymperturb as tsp
+    >>> frame = pd.DataFrame({"sad_post": [0, 1, 3], "sad_pre": [1, 2, 3],
+    ...                       "tired_post": [1, 0, 2], "tired_pre": [0, 2, 3]})
+    >>> panel = tsp.read_panel(frame, scale=(0, 3))
+    >>> panel.symptoms, panel.waves
+    (['sad', 'tired'], ['pre', 'post'])
+    """
+    given = {name: value for name, value in locals().items() if name != "data"}
+    study = Study(checked(given))
+    panel = study.read(data)
+    for message in study.warnings:
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    return panel

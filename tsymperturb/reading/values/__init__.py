@@ -1,0 +1,1 @@
+"""Third stage: cells to checked scores and covariates."""
