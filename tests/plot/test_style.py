@@ -8,7 +8,8 @@ import pytest
 from matplotlib.text import Text
 
 import tsymperturb as tsp
-from tsymperturb.plot import canvas, text, wording
+from tsymperturb.core import wording
+from tsymperturb.plot._drawing import canvas, text
 
 ODD = ["$x^$ or $y$", "<b>", "_under", "Anxiété"]
 

@@ -129,8 +129,8 @@ def test_an_anchor_above_the_mean_is_noted(six):
 
 def test_eq56_eq57_centralities_by_hand():
     model = tsp.datasets.clinic_system()
-    assert_allclose(tsp.centrality(model).table.loc["Fatigue"], [0.8, 0.6, 2.5])
-    assert_allclose(tsp.centrality(model, diagonal=False).table.loc["Fatigue"], [0.3, 0.1, 2.5])
+    assert_allclose(tsp.centrality(model).table.iloc[2, :3], [0.8, 0.6, 2.5])
+    assert_allclose(tsp.centrality(model, diagonal=False).table.iloc[2, :3], [0.3, 0.1, 2.5])
 
 
 def test_the_comparison_with_centrality_matches_pandas():

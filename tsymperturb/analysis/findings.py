@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import counted, listing
+from ..core.wording import percent
 from ..data.symptoms import SymptomSet
 from ..estimate.attrition import SEE_ATTRITION
 from ..model.clpn import CLPN
 from ..model.records import Estimation
-from ..plot.wording import percent
 from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
 from .run import NO_RESAMPLING, Analysis
 

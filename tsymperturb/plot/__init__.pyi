@@ -1,3 +1,8 @@
+from .checks import sensitivity as sensitivity
+from .checks import signal as signal
+from .checks import stability as stability
+from .checks import wave_agreement as wave_agreement
+from .checks import weight_sensitivity as weight_sensitivity
 from .diagrams import path_diagram as path_diagram
 from .diagrams import workflow as workflow
 from .effects import edges as edges
@@ -20,11 +25,11 @@ from .rankings import sequences as sequences
 from .resamples import edge_intervals as edge_intervals
 from .resamples import outranks as outranks
 from .resamples import rank_distribution as rank_distribution
-from .study import recovery as recovery
-from .study import sample_size as sample_size
-from .study import stress_test as stress_test
-from .study import utility_recovery as utility_recovery
-from .study import verification as verification
+from .simulations import recovery as recovery
+from .simulations import sample_size as sample_size
+from .simulations import stress_test as stress_test
+from .simulations import utility_recovery as utility_recovery
+from .simulations import verification as verification
 from .style import IMPROVEMENT as IMPROVEMENT
 from .style import INK as INK
 from .style import NEUTRAL as NEUTRAL
@@ -32,8 +37,3 @@ from .style import PALETTE as PALETTE
 from .style import WORSENING as WORSENING
 from .style import module_colors as module_colors
 from .style import use_style as use_style
-from .trust import sensitivity as sensitivity
-from .trust import signal as signal
-from .trust import stability as stability
-from .trust import wave_agreement as wave_agreement
-from .trust import weight_sensitivity as weight_sensitivity

@@ -3,12 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..core import wording
 from ..core.arguments import Array, Names
 from ..core.errors import CAUTION
 from ..model.clpn import CLPN, require_model
 from ..scoring.plan import UTILITIES
-from . import canvas, text, wording
-from .sketch import (
+from ._drawing import canvas, text
+from ._drawing.sketch import (
     MOST_WRITTEN,
     Path,
     Sketch,

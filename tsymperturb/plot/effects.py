@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ..core import wording
 from ..core.arguments import choice, instance
 from ..core.errors import InputError, listing
 from ..perturb.blocking import Block, EdgeRanking
 from ..perturb.state import Perturbation
 from ..strategy.identities import Identities
-from . import canvas, text, wording
+from ._drawing import canvas, text
 from .style import IMPROVEMENT, MUTED, NEUTRAL, WORSENING
 
 # What the identity expects, what was computed, and what one point is.

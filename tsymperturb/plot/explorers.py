@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.arguments import instance
 from ..core.errors import CAUTION
 from ..core.ranks import TIE
+from ..core.wording import measure_name
 from ..model.clpn import CLPN
 from ..perturb.dosage import dose_curve
 from ..perturb.state import knockdown
@@ -20,7 +21,6 @@ from ..scoring.score import Scores
 from ..strategy.transitions import Models
 from ..strategy.waves import horizon_profile
 from .style import has_modules, module_colors
-from .wording import measure_name
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from ..core import wording
 from ..core.arguments import Array, Names
 from ..model.clpn import CLPN, require_model
-from . import canvas, text, wording
-from .sketch import (
+from ._drawing import canvas, text
+from ._drawing.sketch import (
     MOST_WRITTEN,
     Path,
     Sketch,

@@ -10,12 +10,13 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.patches import Patch, Rectangle
 
+from ..core import wording
 from ..core.arguments import Array, instance
 from ..model.clpn import CLPN, require_model
 from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
-from . import canvas, text, wording
-from .sketch import units
+from ._drawing import canvas, text
+from ._drawing.sketch import units
 from .style import AMOUNT, FAINT, INK, MUTED, SIGNED, WIDTH, module_order, symptom_colors
 
 

@@ -14,7 +14,7 @@ from ..core.errors import listing
 from ..model.clpn import CLPN
 from ..perturb.dosage import DoseCurve
 from ..strategy.waves import HorizonProfile, Trajectory
-from . import canvas, text
+from ._drawing import canvas, text
 from .style import NEUTRAL, symptom_colors, tint
 
 _MARKERS = "osD^vPX<>h"

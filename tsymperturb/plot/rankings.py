@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ..core import wording
 from ..core.arguments import choice, instance, integer
 from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.sequences import SequenceSearch
 from ..uncertainty.bootstrap import Bootstrap
-from . import canvas, text, wording
+from ._drawing import canvas, text
 from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors, tint
 
 

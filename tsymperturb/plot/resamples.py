@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 
+from ..core import wording
 from ..core.arguments import instance
 from ..uncertainty.bootstrap import Bootstrap
-from . import canvas, text, wording
+from ._drawing import canvas, text
 from .heatmaps import cells, color_bar, symptom_grid, write_cells
 from .style import AMOUNT, IMPROVEMENT, INK, NEUTRAL, WORSENING
 

@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 from ..core.arguments import Array
 from ..core.errors import InputError
 from ..data.symptoms import ONE_MODULE, SymptomSet
-from .text import font_families
+from ._drawing.text import font_families
 
 IMPROVEMENT = "#24557F"
 """A predicted improvement, and a positive path."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import simulate
 from ..core.ranks import spearman
-from ..plot.wording import measure_name
+from ..core.wording import measure_name
 from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..simulate.experiments.finite_samples import MEASURES, Recovery

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.errors import CAUTION
-from ..plot.wording import signed
+from ..core.wording import signed
 
 
 @dataclass(frozen=True)

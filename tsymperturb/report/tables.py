@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..analysis.findings import first_or_tie, names, worsening
 from ..analysis.run import Analysis
-from ..plot.wording import measure_name, percent
+from ..core.wording import measure_name, percent
 
 HEADINGS = {
     "spearman": "Rank correlation",

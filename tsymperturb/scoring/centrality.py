@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ..core.arguments import flag, integer
 from ..core.ranks import ranks, spearman, top_overlap
 from ..core.results import Result
 from ..model.clpn import CLPN, require_model
-from .kernels import out_expected_influence, out_strength
+from .kernels import centralities
 from .plan import Plan
 from .score import score
+
+_WAYS_TO_CHOOSE = ["out_strength", "out_expected_influence", "burden"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,10 +24,19 @@ class Centrality(Result):
     ----------
     table
         `out_strength` (Eq. 56), `out_expected_influence` (Eq. 57) and `burden`, the source mean.
+        `in_strength` and `in_expected_influence` are the same two sums over the paths that
+        arrive. `bridge_expected_influence` sums the signed paths that leave for other modules,
+        and is NaN if there is one module.
+    module_paths
+        The cross-lagged paths from each `source` module to each `outcome` module, itself
+        included: how many are `possible`, how many `paths` are not zero, the sum of their sizes
+        (`strength`), their signed sum (`expected_influence`) and its `mean` over those possible.
     """
 
     table: pd.DataFrame
     diagonal: bool
+    module_paths: pd.DataFrame
+    model: CLPN
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         return f"Centrality, {_persistence(self.diagonal)}", self.table
@@ -55,9 +67,12 @@ class CentralityComparison(Result):
 
 
 def centrality(model: CLPN, *, diagonal: bool = True) -> Centrality:
-    """Out-strength, out-expected-influence (Eq. 56 and 57) and baseline burden.
+    """Strength and expected influence, out (Eq. 56 and 57), in and between modules, and burden.
 
-    A fitted model's coefficients enter standardised, a hand-built model's as given.
+    A fitted model's coefficients enter standardised, a hand-built model's as given. The four in
+    and out sums are those of qgraph's ``centrality_auto``, where strength is also called degree.
+    They are raw sums, not z-scores. qgraph has no bridge measure: ours is the one-step,
+    outgoing one of the R package networktools (Jones, Ma and McNally, 2021).
 
     Parameters
     ----------
@@ -73,18 +88,15 @@ def centrality(model: CLPN, *, diagonal: bool = True) -> Centrality:
     """
     require_model(model)
     B, diagonal = model.arrays.estimated_B, flag(diagonal, "diagonal")
-    columns = {
-        "out_strength": out_strength(B, diagonal),
-        "out_expected_influence": out_expected_influence(B, diagonal),
-        "burden": model.arrays.source_mean,
-    }
-    return Centrality(pd.DataFrame(columns, index=model.axis.index), diagonal)
+    table = pd.DataFrame(centralities(B, model.modules.to_numpy(), diagonal), model.axis.index)
+    table.insert(2, "burden", model.arrays.source_mean)
+    return Centrality(table, diagonal, _module_paths(model), model)
 
 
 def compare_centrality(
     model: CLPN, plan: Plan | None = None, *, top: int = 5, diagonal: bool = True
 ) -> CentralityComparison:
-    """Compare the ranking by tVPPS with those by centrality and by burden.
+    """Compare the ranking by tVPPS with those by outgoing centrality and by burden.
 
     Parameters
     ----------
@@ -99,7 +111,8 @@ def compare_centrality(
     >>> tsp.compare_centrality(tsp.datasets.clinic_system()).ranks.idxmin().to_list()
     ['Insomnia', 'Pain', 'Pain', 'Fatigue']
     """
-    values = score(model, plan).table[["tvpps"]].join(centrality(model, diagonal=diagonal).table)
+    values = score(model, plan).table[["tvpps"]]
+    values = values.join(centrality(model, diagonal=diagonal).table[_WAYS_TO_CHOOSE])
     top = min(integer(top, "top"), len(values))
     measures = values.to_numpy().T
     agreement = {
@@ -114,6 +127,19 @@ def compare_centrality(
         top=top,
         diagonal=bool(diagonal),
     )
+
+
+def _module_paths(model: CLPN) -> pd.DataFrame:
+    codes, modules = model.modules.factorize()
+    members = np.eye(len(modules), dtype=int)[codes]
+    crossing = ~np.eye(len(codes), dtype=bool)
+    B = model.arrays.estimated_B * crossing
+    summed = {"possible": crossing, "paths": B != 0, "strength": abs(B), "expected_influence": B}
+    table = pd.DataFrame(
+        {name: (members.T @ values.T @ members).ravel() for name, values in summed.items()},
+        pd.MultiIndex.from_product([modules, modules], names=["source", "outcome"]),
+    )
+    return table.assign(mean=table["expected_influence"] / table["possible"])
 
 
 def _persistence(diagonal: bool) -> str:

@@ -21,6 +21,14 @@ _SLACK = 1e-12
 # guard in Eq. 51. Stretching such a gap from 0 to 100 would let noise decide the ranking.
 _SAME = 1e-7
 
+CENTRALITIES = (
+    "out_strength",
+    "out_expected_influence",
+    "in_strength",
+    "in_expected_influence",
+    "bridge_expected_influence",
+)
+
 
 class Evaluation(NamedTuple):
     """The scores of every candidate, in the order of the design."""
@@ -122,3 +130,25 @@ def out_strength(B: Array, diagonal: bool = True) -> Array:
 def out_expected_influence(B: Array, diagonal: bool = True) -> Array:
     """Eq. 57: the sum of each source's signed paths."""
     return (B if diagonal else B * (1 - np.eye(B.shape[-1]))).sum(axis=-2)
+
+
+def bridge_expected_influence(B: Array, modules: Array) -> Array:
+    """The sum of each source's signed paths into other modules; NaN if there is no other."""
+    apart = modules[:, None] != modules
+    return np.where(apart.any(), out_expected_influence(B * apart), np.nan)
+
+
+def centralities(B: Array, modules: Array, diagonal: bool = True) -> dict[str, Array]:
+    """Each of `CENTRALITIES`, (..., symptom), from paths that are (..., outcome, source).
+
+    `modules` holds each symptom's module.
+    """
+    # What arrives at a symptom is what would leave it if every path were turned round.
+    values = (
+        out_strength(B, diagonal),
+        out_expected_influence(B, diagonal),
+        out_strength(B.mT, diagonal),
+        out_expected_influence(B.mT, diagonal),
+        bridge_expected_influence(B, modules),
+    )
+    return dict(zip(CENTRALITIES, values, strict=True))

@@ -7,6 +7,7 @@ from matplotlib.colors import Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
 
+from ..core import wording
 from ..core.arguments import instance, positions
 from ..data.symptoms import SymptomSet
 from ..uncertainty.agreement import WaveComparison
@@ -14,7 +15,7 @@ from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal
 from ..uncertainty.stability import CERTAINTY, CORRELATION, Stability
-from . import canvas, text, wording
+from ._drawing import canvas, text
 from .heatmaps import cells, color_bar, write_cells
 from .style import AMOUNT, IMPROVEMENT, MUTED, NEUTRAL, PALETTE, symptom_colors, tint
 

@@ -10,7 +10,7 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.textpath import text_to_path
 
-from ..data.symptoms import SymptomSet
+from ...data.symptoms import SymptomSet
 
 # Matplotlib ships this font, so a figure has the same layout on every machine.
 _FONT = "DejaVu Sans"

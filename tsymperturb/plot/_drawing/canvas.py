@@ -17,11 +17,13 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
-from ..core.arguments import Array, instance, integer
-from ..core.errors import listing
-from ..data.symptoms import SymptomSet
-from . import style, text, wording
-from .style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
+from ...core import wording
+from ...core.arguments import Array, instance, integer
+from ...core.errors import listing
+from ...data.symptoms import SymptomSet
+from .. import style
+from ..style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
+from . import text
 
 P = ParamSpec("P")
 R = TypeVar("R")

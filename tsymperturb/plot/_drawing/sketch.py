@@ -12,10 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.text import Text
 
-from ..core.arguments import Array, Names, integer, number, positions
-from ..model.clpn import CLPN
-from . import canvas, wording
-from .style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
+from ...core import wording
+from ...core.arguments import Array, Names, integer, number, positions
+from ...model.clpn import CLPN
+from ..style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
+from . import canvas
 
 DASHES = (0, (2.6, 1.5))
 MOST_WRITTEN = 14

@@ -7,13 +7,14 @@ from matplotlib.colors import PowerNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ..core import wording
 from ..core.arguments import choice, instance
 from ..simulate.experiments.finite_samples import Recovery
 from ..simulate.experiments.paper import published
 from ..simulate.experiments.planning import SampleSize
 from ..simulate.experiments.stress import StressTest
 from ..simulate.experiments.verification import Verification
-from . import canvas, text, wording
+from ._drawing import canvas, text
 from .heatmaps import cells, write_cells
 from .style import AMOUNT, IMPROVEMENT, INK, MUTED, NEUTRAL, PALETTE, WORSENING, tint
 

@@ -1,0 +1,42 @@
+"""How figures and pages write measures and numbers."""
+
+import unicodedata
+from collections.abc import Sequence
+
+_LONGEST_CODE = 12
+_MEASURES = {
+    "tvpps": "tVPPS",
+    "out_strength": "Out-strength",
+    "out_expected_influence": "Out-expected-influence",
+    "in_strength": "In-strength",
+    "in_expected_influence": "In-expected-influence",
+}
+
+
+def measure_name(name: str) -> str:
+    """A column's name as a reader would write it."""
+    return _MEASURES.get(name, name.replace("_", " ").capitalize())
+
+
+def signed(value: float, digits: int = 2) -> str:
+    """A number with a true minus sign, and never a negative zero."""
+    return f"{value:z.{digits}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """A share, never rounded to a certainty that it does not have."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def codes(symptoms: Sequence[str]) -> dict[str, str]:
+    """What stands for each symptom where its label is too long: its name, or S1, S2 and so on."""
+    short = {name for name in symptoms if letters(name) <= _LONGEST_CODE}
+    prefix = "S"
+    while short & {f"{prefix}{i + 1}" for i in range(len(symptoms))}:
+        prefix += "S"
+    return {name: name if name in short else f"{prefix}{i + 1}" for i, name in enumerate(symptoms)}
+
+
+def letters(text: str) -> int:
+    """How many letters wide a text is. A Chinese, Japanese or Korean character counts as two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)

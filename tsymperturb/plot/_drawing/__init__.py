@@ -1,0 +1,1 @@
+"""What the figures are built from. Nothing here is public."""
