@@ -1,18 +1,36 @@
 # Each target first creates .venv if it is missing. Choose the Python with PYTHON=python3.13.
 PYTHON ?= python3
 WORKERS ?= 2
-BIN := .venv/bin
-READY := .venv/installed
+# locked installs constraints.txt. lowest and newest try the ends of pyproject.toml's ranges,
+# each in an environment of its own.
+VERSIONS ?= locked
+
+VENV := $(if $(filter locked,$(VERSIONS)),.venv,.venv-$(VERSIONS))
+BIN := $(VENV)/bin
+READY := $(VENV)/installed
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+RESOLVE := $(BIN)/uv pip compile pyproject.toml --quiet --no-annotate
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS)
+MANAGE := $(BIN)/python book/_ext/manage.py
 TOO_OLD := Python 3.11 or later is needed. Name one, as in: make book PYTHON=python3.13
 
-.PHONY: book test lint notebooks outputs benchmark
+.PHONY: book slides pdf test test-package quick lint notebooks outputs benchmark lock
 
 book: $(READY)
-	$(BIN)/python book/_ext/manage.py build
+	$(MANAGE) build
+
+slides pdf: book
+	$(MANAGE) $@
 
 # One of the tests builds the book, and the browser tests open that build.
 test: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS)
+	$(PYTEST)
+
+test-package: $(READY)
+	$(PYTEST) tests tsymperturb --ignore=tests/book
+
+quick: $(READY)
+	$(PYTEST) tests tsymperturb --ignore=tests/book -m "not slow"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -20,16 +38,38 @@ lint: $(READY)
 	$(BIN)/mypy
 
 notebooks: $(READY)
-	$(BIN)/python book/_ext/manage.py notebooks
+	$(MANAGE) notebooks
 
 outputs: book
-	$(BIN)/python book/_ext/manage.py store
+	$(MANAGE) store
 
+# AGAINST=folder adds ratios to another checkout.
 benchmark: $(READY)
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/run.py $(if $(AGAINST),--against "$(AGAINST)")
 
-$(READY): pyproject.toml
+# Follows pyproject.toml and keeps every other version. UPGRADE=all or UPGRADE=numpy renews them.
+lock: | $(BIN)/uv
+	$(RESOLVE) --extra dev --universal --python-version 3.11 --output-file constraints.txt \
+		--custom-compile-command "make lock" \
+		$(if $(filter all,$(UPGRADE)),--upgrade,$(addprefix --upgrade-package=,$(UPGRADE)))
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "$(TOO_OLD)")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(PYTHON) -m venv $(VENV)
+
+$(BIN)/uv: | $(BIN)/pip
+	$(PIP) --constraint constraints.txt uv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+.venv-newest/installed: pyproject.toml | $(BIN)/pip
+	$(PIP) --upgrade --upgrade-strategy eager --editable ".[dev]"
+	touch $@
+
+.venv-lowest/installed: pyproject.toml | $(BIN)/uv
+	$(RESOLVE) --extra datasets --extra cluster --resolution lowest-direct --no-deps \
+		--python $(BIN)/python > $(VENV)/lowest.txt
+	$(PIP) --constraint $(VENV)/lowest.txt --editable ".[dev]"
 	touch $@

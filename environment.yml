@@ -7,4 +7,5 @@ dependencies:
   - jupyterlab>=4
   - pip
   - pip:
+      - -c constraints.txt
       - -e .[book]

@@ -31,3 +31,10 @@ def browser():
         pytest.skip("browser tests need Chromium: put it on the PATH, or name it in CHROMIUM")
     with chromium() as running:
         yield running
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker("slow")

@@ -1,4 +1,4 @@
-"""The wheel and the source package are small and complete."""
+"""The wheel and the source package are small and complete, and the lock fits the ranges."""
 
 import subprocess
 import sys
@@ -8,6 +8,10 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import tsymperturb
 
 ROOT = Path(__file__).parents[1]
 
@@ -29,10 +33,12 @@ def dist(tmp_path_factory):
     return next(folder.glob("*.tar.gz")), next(folder.glob("*.whl"))
 
 
+@pytest.mark.slow
 def test_both_are_small(dist):
     assert all(path.stat().st_size < 500_000 for path in dist)
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_the_whole_package_and_nothing_else(dist):
     with zipfile.ZipFile(dist[1]) as wheel:
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
@@ -41,6 +47,7 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(dist):
     assert {"tsymperturb/py.typed", "tsymperturb/__init__.pyi"} <= packed
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_the_wheel_without_extras(dist, tmp_path):
     with zipfile.ZipFile(dist[1]) as wheel:
         wheel.extractall(tmp_path)
@@ -49,6 +56,20 @@ def test_the_demo_runs_from_the_wheel_without_extras(dist, tmp_path):
 
 
 def test_the_citation_has_the_package_s_version():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
-    assert citation["version"] == project["version"]
+    assert citation["version"] == tsymperturb.__version__
+
+
+@pytest.mark.parametrize("python", ["3.11.7", "3.13.0"])
+def test_the_lock_holds_one_allowed_version_of_each_requirement(python):
+    machine = {"python_full_version": python, "python_version": python[:4]}
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    pins = [pin for pin in pins if not pin.marker or pin.marker.evaluate(machine)]
+    locked = {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
+    assert len(locked) == len(pins)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    for group in (project["dependencies"], *project["optional-dependencies"].values()):
+        for needed in map(Requirement, group):
+            if (name := canonicalize_name(needed.name)) != "tsymperturb":
+                assert name in locked and locked[name] in needed.specifier, f"{needed}: make lock"

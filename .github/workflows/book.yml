@@ -11,27 +11,39 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-latest  # its Google Chrome serves the browser tests
-    timeout-minutes: 30
+    name: Locked versions, Python ${{ matrix.python }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
     strategy:
       fail-fast: false
       matrix:
         python: ["3.11", "3.13"]
-    env:
-      CHROMIUM: google-chrome
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: ./.github/actions/prepare
         with:
-          python-version: ${{ matrix.python }}
-          cache: pip
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends fonts-noto-cjk
+          python: ${{ matrix.python }}
       - name: Lint, build the book and test
         run: make lint test WORKERS=4
       - if: matrix.python == '3.13'
-        uses: actions/upload-pages-artifact@v3
+        name: Add the slides and the PDF to the site
+        run: make slides pdf
+      - if: matrix.python == '3.13'
+        uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+
+  lowest:
+    name: Lowest allowed versions
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: ./.github/actions/prepare
+        with:
+          python: "3.11"
+      # The book's stored outputs are promised for the locked versions only.
+      - run: make test-package VERSIONS=lowest WORKERS=4
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
@@ -46,4 +58,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
