@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+import subprocess
 import sys
 import threading
 
@@ -8,7 +9,7 @@ import pytest
 
 from tsymperturb import InputError
 from tsymperturb.report import folder
-from tsymperturb.report.folder import MANIFEST, checksum, output_folder
+from tsymperturb.report.folder import MANIFEST, checksum, destination, output_folder
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and links")
 
@@ -27,6 +28,16 @@ def state(root):
         path.relative_to(root).as_posix(): path.read_text() if path.is_file() else None
         for path in root.rglob("*")
     }
+
+
+@pytest.fixture(autouse=True)
+def signals_are_heeded():
+    """A suite that runs in the background, or under nohup, inherits ignored signals."""
+    usual = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    before = {number: signal.signal(number, handler) for number, handler in usual.items()}
+    yield
+    for number, handler in before.items():
+        signal.signal(number, handler)
 
 
 @pytest.fixture
@@ -149,3 +160,52 @@ def test_it_works_off_the_main_thread(tmp_path):
     thread.start()
     thread.join()
     assert (tmp_path / "out/a.csv").read_text() == "new"
+
+
+def test_an_ignored_signal_stays_ignored(earlier):
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    write(earlier, {"a.csv": "new"}, lambda: signal.raise_signal(signal.SIGTERM))
+    assert (earlier / "a.csv").read_text() == "new"
+
+
+KILLED = """
+import os, sys
+from tsymperturb.report.folder import output_folder
+with output_folder(sys.argv[1]) as draft:
+    (draft / "half.csv").write_text("half")
+    os._exit(9)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("made", ["before", "between", "never"])
+def test_a_later_run_clears_what_a_killed_one_left(tmp_path, made):
+    out = tmp_path / "out"
+    if made == "before":
+        out.mkdir()
+    assert subprocess.run([sys.executable, "-c", KILLED, out]).returncode == 9
+    assert list(tmp_path.rglob("half.csv"))
+    if made == "between":
+        out.mkdir()
+    write(out, {"a.csv": "new"})
+    assert state(tmp_path).keys() == {"out", "out/a.csv", f"out/{MANIFEST}"}
+
+
+def test_a_draft_in_use_is_left_alone(tmp_path):
+    write(tmp_path / "one", {"a.csv": "1"}, lambda: write(tmp_path / "two", {"a.csv": "2"}))
+    assert state(tmp_path).items() >= {"one/a.csv": "1", "two/a.csv": "2"}.items()
+
+
+def test_clearing_spares_earlier_results_and_whatever_only_looks_like_a_draft(earlier):
+    names = [".tsymperturb-0123abcd.part/old/a.csv", ".tsymperturb-notes.part/mine.txt"]
+    for name in (*names, ".tsymperturb-4567abcd.part/new/half.csv"):
+        (earlier / name).parent.mkdir(parents=True)
+        (earlier / name).write_text("kept")
+    write(earlier, {"a.csv": "new"})
+    assert [name for name, text in sorted(state(earlier).items()) if text == "kept"] == names
+
+
+def test_a_draft_knows_its_destination(tmp_path):
+    with output_folder(tmp_path / "new/out") as draft:
+        assert destination(draft / "a.csv") == tmp_path.resolve() / "new/out/a.csv"
+    assert destination(tmp_path / "a.csv") == tmp_path / "a.csv"

@@ -6,12 +6,14 @@ import os
 import secrets
 import shutil
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from ..core.errors import InputError
 from ..core.stored import FilePath
@@ -19,6 +21,7 @@ from ..core.stored import FilePath
 MANIFEST = ".tsymperturb-files.json"
 """The files that the last run wrote, with their checksums. Only these are ever replaced."""
 
+_WORK = ".tsymperturb-{}.part"
 _STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -31,6 +34,7 @@ def output_folder(
     Enter it before any long work: an unusable `out` is refused at once, as is one where any of
     `names`, the files that may be written, would replace a file of the user's. Files from an
     earlier run are replaced or removed, unless they were edited or are among the `inputs`.
+    A draft that a killed run left is cleared.
     """
     if not os.fspath(out):
         raise InputError("The output folder has no name. Give one, such as results.")
@@ -41,18 +45,14 @@ def output_folder(
         if not home.is_dir():
             raise InputError(f"{home} is a file, so {out} cannot be a folder. Choose another.")
         _refuse_clashes(target, names, kept)
+        _clear_abandoned(target, home)
         # Beside its destination the draft is on the same disk, where a move is a single step.
-        work = home / f".tsymperturb-{secrets.token_hex(4)}.part"
-        with _on_signals(_STOPS, _stop):
-            try:
-                draft = work / "new" / target.relative_to(home)
-                draft.mkdir(parents=True)
-                yield draft
-                with _uninterrupted():
-                    _publish(draft, target, work / "old", kept)
-            finally:
-                with _uninterrupted():
-                    shutil.rmtree(work, ignore_errors=True)
+        with _on_signals(_STOPS, _stop), _work_folder(home) as work:
+            draft = work / "new" / target.relative_to(home)
+            draft.mkdir(parents=True)
+            yield draft
+            with _uninterrupted():
+                _publish(draft, target, work / "old", kept)
     except OSError as error:
         raise InputError(
             f"Cannot write to {out}: {error.strerror or error}. Close any of its files that are "
@@ -60,10 +60,59 @@ def output_folder(
         ) from None
 
 
+def destination(path: Path) -> Path:
+    """Where a path in a draft will be once the draft is published. Other paths stay."""
+    work = next((parent for parent in path.parents if parent.match(_WORK.format("*"))), None)
+    return work.parent / path.relative_to(work / "new") if work else path
+
+
 def checksum(path: FilePath) -> str:
     """The SHA-256 of a file's bytes."""
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def _work_folder(home: Path) -> Iterator[Path]:
+    """A name for a hidden folder, marked as in use before it exists and removed afterwards."""
+    work = home / _WORK.format(secrets.token_hex(4))
+    try:
+        with open(work.with_suffix(".lock"), "xb") as mark:
+            # Where the disk has no locks, no other run can take this one either.
+            with suppress(OSError):
+                _lock(mark)
+            try:
+                yield work
+            finally:
+                with _uninterrupted():
+                    shutil.rmtree(work, ignore_errors=True)
+    finally:
+        with suppress(OSError):
+            work.with_suffix(".lock").unlink()
+
+
+def _lock(mark: IO[bytes]) -> None:
+    """Hold the file until it is closed or its process ends. `OSError` if another run holds it."""
+    # Windows needs no lock: it refuses to remove a file that is open.
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _clear_abandoned(target: Path, home: Path) -> None:
+    """Remove what killed runs left in `home`, and what they left above it for this target."""
+    for place in (home, *home.parents):
+        for work in place.glob(_WORK.format("[0-9a-f]" * 8)):
+            # Any failure means that the folder is in use, or not ours to remove.
+            with suppress(OSError):
+                meant = place == home or (work / "new" / target.relative_to(place)).is_dir()
+                # A run killed among its last moves holds the only copy of the earlier results.
+                if meant and not (work / "old").exists():
+                    with open(work.with_suffix(".lock"), "ab") as mark:
+                        _lock(mark)
+                    work.with_suffix(".lock").unlink()
+                    shutil.rmtree(work)
 
 
 def _earlier(target: Path) -> dict[str, str]:
@@ -129,14 +178,14 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
     done: list[tuple[Path, Path]] = []
     made: list[Path] = []
     try:
-        for source, destination in moves:
-            made += [parent for parent in destination.parents if not parent.exists()]
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            os.replace(source, destination)
-            done.append((source, destination))
+        for source, goal in moves:
+            made += [parent for parent in goal.parents if not parent.exists()]
+            goal.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(source, goal)
+            done.append((source, goal))
     except BaseException:
-        for source, destination in reversed(done):
-            os.replace(destination, source)
+        for source, goal in reversed(done):
+            os.replace(goal, source)
         _remove_empty(made)
         raise
 
