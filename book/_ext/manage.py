@@ -20,6 +20,8 @@ def main() -> int:
     page.add_argument("--dark", action="store_true", help="take screenshots in the dark theme")
     args = parser.parse_args()
 
+    if hasattr(args, "run"):
+        return args.run(args)
     if args.command == "build":
         return building.build_book()
     if args.command == "page":

@@ -1,10 +1,9 @@
 """Each of the paper's equations has a derivation, a function and a test."""
 
-import re
 from operator import attrgetter
 
 import pytest
-from booktools import equations, pages
+from booktools import equations, pages, syntax
 
 import tsymperturb as tsp
 
@@ -13,8 +12,13 @@ NUMBERS = list(range(1, 59))
 
 def test_each_equation_is_labelled_once_in_the_chapters():
     chapters = (pages.ROOT / "book" / "chapters").glob("*.md")
-    text = "\n".join(path.read_text(encoding="utf-8") for path in chapters)
-    assert sorted(map(int, re.findall(r"(?:\$\$ *\(|:label: )paper-(\d+)", text))) == NUMBERS
+    labels = [
+        block.options.get("label", "") if isinstance(block, syntax.Directive) else block.info
+        for path in chapters
+        for block in syntax.walk(path.read_text(encoding="utf-8"))
+    ]
+    found = [int(label.removeprefix("paper-")) for label in labels if label.startswith("paper-")]
+    assert sorted(found) == NUMBERS
 
 
 def test_each_equation_names_a_public_function():

@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from . import outputs, pages
+from . import outputs, pages, syntax
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ class Quote(SphinxRole):
     """The {eval} role: a computed value as plain text, which is also recorded."""
 
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        expression = pages.one_line(self.text)
+        expression = syntax.one_line(self.text)
         try:
             catch_up(self.inliner.document, self.lineno)
             # A bare expression would show nothing after a cell that ends with a semicolon.

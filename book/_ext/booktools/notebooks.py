@@ -1,6 +1,5 @@
 """Notebooks for plain Jupyter, made from the pages: one for students, one with everything."""
 
-import re
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -11,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tsymperturb.teaching.exercises import asked, check_cell
 
-from . import pages, plain
+from . import pages, plain, syntax
 from .references import chapter_number, labels
 
 AUDIENCES = ("student", "instructor")
@@ -34,13 +33,13 @@ def convert(page: Path, record: dict, audience: str) -> NotebookNode:
             inside = takewhile(lambda inner: _name(inner) != "solution-end", parts)
             cells += _answer_space(list(inside) if piece.name == "solution-start" else [])
         elif not isinstance(piece, NotebookNode):
-            cells += map(new_markdown_cell, _sections(plain.render(piece)))
+            cells += map(new_markdown_cell, plain.sections(plain.render(piece)))
         elif audience == "instructor" or not _is_hidden(piece):
             cells.append(_code_cell(piece))
         else:
             cells += _answer_checks(piece)
     if (number := chapter_number(page.stem)) and cells[0].cell_type == "markdown":
-        cells[0].source = re.sub("^# ", f"# {number}. ", cells[0].source)
+        cells[0].source = cells[0].source.replace("# ", f"# {number}. ", 1)
     for position, cell in enumerate(cells):
         cell.id = f"cell-{position}"  # random by default, which would change every file
     return new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
@@ -54,11 +53,8 @@ def pieces(page: Path, record: dict) -> Iterator[Piece]:
     values = {expression: iter(found) for expression, found in record["quoted"].items()}
     printed = (cell["text"] for cell in record["cells"])
 
-    def fill(match: re.Match) -> str:
-        return next(values.get(pages.one_line(match[2]), iter([])), match[0])
-
     for cell in pages.read_notebook(page).cells:
-        text = pages.EVAL.sub(fill, pages.prose(cell))
+        text = syntax.fill(pages.prose(cell), values)
         if cell.cell_type == "code":
             cell.metadata["questions"] = asked(next(printed, []))
             yield cell
@@ -84,11 +80,6 @@ def _answer_space(solution: list[Piece]) -> list[NotebookNode]:
 
 def _answer_checks(cell: NotebookNode) -> list[NotebookNode]:
     return [new_code_cell(check_cell(question)) for question in cell.metadata["questions"]]
-
-
-def _sections(text: str) -> list[str]:
-    """Start a cell at each section, so that Jupyter can fold it."""
-    return [part.strip() for part in re.split(r"\n(?=## )", text) if part.strip()]
 
 
 def _is_hidden(cell: NotebookNode) -> bool:

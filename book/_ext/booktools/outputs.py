@@ -11,7 +11,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from .pages import ROOT, one_line
+from .pages import ROOT
+from .syntax import one_line
 
 WARNING_TAG = "expect-warning"
 _NUMBER = re.compile(r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)")

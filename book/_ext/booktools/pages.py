@@ -1,7 +1,6 @@
 """Where the book's pages are, and how their code is run."""
 
 import os
-import re
 import sys
 from pathlib import Path
 
@@ -9,9 +8,10 @@ import jupytext
 import yaml
 from nbformat import NotebookNode
 
+from . import syntax
+
 ROOT = Path(__file__).resolve().parents[3]
 SITE = ROOT / "_build" / "html"
-EVAL = re.compile(r"\{eval\}(`+)(.+?)\1", re.DOTALL)
 
 
 def page_names() -> list[str]:
@@ -31,16 +31,12 @@ def executed_pages() -> list[Path]:
 
 def is_executed(path: Path) -> bool:
     """Whether a Markdown page's front matter declares it a notebook."""
-    text = path.read_text(encoding="utf-8")
-    return text.startswith("---") and "format_name: myst" in text.split("\n---")[0]
+    header = syntax.front_matter(path.read_text(encoding="utf-8"))
+    return header.get("jupytext", {}).get("text_representation", {}).get("format_name") == "myst"
 
 
 def read_notebook(path: Path) -> NotebookNode:
     return jupytext.read(path, fmt="md:myst")
-
-
-def one_line(text: str) -> str:
-    return " ".join(text.split())
 
 
 def prose(cell: NotebookNode) -> str:

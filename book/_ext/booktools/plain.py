@@ -1,56 +1,38 @@
 """Rewrite the book's MyST as the Markdown that plain Jupyter shows."""
 
-import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from html import escape
+from itertools import pairwise
+from string import ascii_lowercase
+from urllib.parse import urlsplit
 
+from sphinx.util.nodes import split_explicit_title
+from sphinxcontrib.bibtex.citation_target import parse_citation_targets
+
+from . import syntax
 from .choices import VERDICTS
 from .markup import BOXES, PROVENANCE
 from .references import chapter_number, citation, labels
+from .syntax import Directive, blocks
 
-_FENCE = re.compile(
-    r"(?P<indent> *)(?P<fence>`{3,}|:{3,})(?:\{(?P<name>[\w:-]+)\})?(?P<rest>[^`]*)"
-)
-_ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
-_OPTION = re.compile(r" *:([\w-]+):(.*)")
 _ALERTS = {"mistake": "warning", "warning": "warning", "key-ideas": "success"}
 
 
-class Directive(NamedTuple):
-    name: str
-    argument: str
-    options: dict[str, str]
-    body: str
-
-
-def blocks(text: str) -> Iterator[str | Directive]:
-    """Split Markdown into its outermost directives and the text between them."""
-    lines, between = iter(text.split("\n")), []
-    for line in lines:
-        if not (opening := _FENCE.fullmatch(line)):
-            between.append(line)
-            continue
-        inside = []
-        for inner in lines:
-            if inner.strip().startswith(opening["fence"]) and not inner.strip(" `:"):
-                break
-            inside.append(inner)
-        if not opening["name"]:  # a listing
-            between += [line, *inside, opening["indent"] + opening["fence"]]
-            continue
-        options = {}
-        while inside and (option := _OPTION.fullmatch(inside[0])):
-            options[option[1]] = option[2].strip()
-            inside.pop(0)
-        body = "\n".join(inner.removeprefix(opening["indent"]) for inner in inside)
-        yield "\n".join(between)
-        yield Directive(opening["name"], opening["rest"].strip(), options, body)
-        between = []
-    yield "\n".join(between)
-
-
 def markdown(text: str) -> str:
-    return "\n\n".join(filter(None, map(render, blocks(text))))
+    letters = iter(ascii_lowercase)
+    parts = [
+        _choice(block, next(letters)) if getattr(block, "name", "") in VERDICTS else render(block)
+        for block in blocks(text)
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def sections(text: str) -> list[str]:
+    """Split Markdown before each section's heading, so that Jupyter can fold the sections."""
+    lines = text.split("\n")
+    headings = [t for t in syntax.tokens(text) if t.type == "heading_open" and t.tag == "h2"]
+    cuts = [0, *(heading.map[0] for heading in headings), len(lines)]
+    return list(filter(None, ("\n".join(lines[a:b]).strip() for a, b in pairwise(cuts))))
 
 
 def render(block: str | Directive) -> str:
@@ -62,19 +44,40 @@ def render(block: str | Directive) -> str:
     if name in ("code-block", "code"):
         return f"```{argument}\n{body.strip()}\n```"
     if name == "math":
-        return _prose(f"$$\n{body.strip()}\n$$ ({options.get('label', '')})".removesuffix(" ()"))
-    if name in VERDICTS:
-        explanation = f"**{VERDICTS[name]}** {markdown(body)}"
-        return f"<details><summary>{_prose(argument)}</summary>\n\n{explanation}\n\n</details>"
+        return _equation(body, options.get("label", ""))
     title, body = _title(block), markdown(body)
     if name == "answer" or name == "dropdown":
-        return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>"
+        return _folded(title, body)
     if name.startswith(("exercise", "solution")):
         return f"### {title}\n\n{body}".strip()
     if name in ("table", "prf:proof"):
         return f"**{title}**\n\n{body}"
     style = _ALERTS.get(name, "info")
     return f'<div class="alert alert-{style}">\n\n**{title}**\n\n{body}\n\n</div>'
+
+
+def _choice(choice: Directive, letter: str) -> str:
+    explanation = f"**{VERDICTS[choice.name]}** {markdown(choice.body)}"
+    return _folded(f"({letter}) {_prose(choice.argument)}", explanation)
+
+
+def _folded(summary: str, body: str) -> str:
+    return f"<details><summary>{_html(summary)}</summary>\n\n{body}\n\n</details>"
+
+
+def _html(line: str) -> str:
+    """A line of Markdown as HTML, since Jupyter finds only the maths within a <summary>."""
+    parts = []
+    for token in syntax.parser().parseInline(line)[0].children:
+        if token.type == "math_inline":
+            parts.append(f"${token.content}$")
+        elif token.type == "code_inline":
+            parts.append(f"<code>{escape(token.content)}</code>")
+        elif token.tag in ("em", "strong"):
+            parts.append(f"<{'/' if token.nesting < 0 else ''}{token.tag}>")
+        else:
+            parts.append(escape(token.content, quote=False))
+    return "".join(parts)
 
 
 def _title(directive: Directive) -> str:
@@ -87,22 +90,46 @@ def _title(directive: Directive) -> str:
     return _prose(": ".join(filter(None, parts)))
 
 
+def _equation(tex: str, label: str) -> str:
+    number = f" \\qquad\\text{{({label.removeprefix('paper-')})}}" if label else ""
+    return f"$$\n{tex.strip()}{number}\n$$"
+
+
 def _prose(text: str) -> str:
-    text = re.sub(r"^(\(\S+\)=|%.*)$", "", text, flags=re.MULTILINE)  # labels and comments
-    text = re.sub(r"\s*\$\$ *\(paper-(\d+)\)", r" \\qquad\\text{(\1)}\n$$", text)
-    text = re.sub(r"^(\S.*)\n+: +", r"**\1**: ", text, flags=re.MULTILINE)  # definition lists
-    # A link to a label or to another page's source leads nowhere from a notebook.
-    text = re.sub(
-        r"\[([^][]*)\]\((?:#([\w-]+)|[\w./-]+\.md(?:#[\w-]+)?)\)",
-        lambda link: link[1] or labels().get(link[2], "the book"),
-        text,
-    )
-    return _ROLE.sub(lambda match: _role(match[1], " ".join(match[2].split())), text).strip()
+    text = syntax.edited(text, _inline_edits(text))
+    return syntax.edited(text, _block_edits(text)).strip()
+
+
+def _block_edits(text: str) -> Iterator[tuple[int, int, str]]:
+    starts, tokens = syntax.line_starts(text), syntax.tokens(text)
+    for place, token in enumerate(tokens):
+        start, end = (starts[line] for line in token.map or (0, 0))
+        if token.type in ("myst_target", "myst_line_comment"):
+            yield start, end, "\n"
+        elif token.type == "math_block_label":
+            margin = text[start : text.index("$$", start)]  # of a list or a quotation
+            lines = _equation(token.content, token.info).split("\n")
+            yield start, end, "".join(f"{margin}{line}\n" for line in lines)
+        elif token.type == "dt_open":
+            definition = starts[tokens[place + 4].map[0]]
+            yield start, text.index(":", definition) + 1, f"**{tokens[place + 1].content}**:"
+
+
+def _inline_edits(text: str) -> Iterator[tuple[int, int, str]]:
+    for span in syntax.spans(text):
+        address = urlsplit(span.address)
+        if span.name != "link":
+            yield span.start, span.end, _role(span.name, span.content)
+        elif not address.scheme and (not address.path or address.path.endswith(".md")):
+            # A link to a label or to another page's source leads nowhere from a notebook.
+            words = "" if span.content else labels().get(address.fragment, "the book")
+            yield span.start, span.start + 1, words
+            yield span.start + 1 + len(span.content), span.end, ""
 
 
 def _role(name: str, content: str) -> str:
-    explicit = re.fullmatch(r"(.+?) *<(.+)>", content)
-    words, target = explicit.groups() if explicit else ("", content)
+    explicit, words, target = split_explicit_title(content)
+    words = words if explicit else ""
     if name == "eq":
         return f"({target.removeprefix('paper-')})"
     if name == "badge":
@@ -110,15 +137,15 @@ def _role(name: str, content: str) -> str:
     if name == "math":
         return f"${content}$"
     if name.startswith("cite"):
-        works = [citation(key.strip()) for key in re.sub(r"\{.*?\}", "", content).split(",")]
+        works = [citation(target.key) for target in parse_citation_targets(content)]
         if name == "cite:t":
             return ", ".join(f"{authors} ({year})" for authors, year in works)
         return f"({'; '.join(f'{authors}, {year}' for authors, year in works)})"
     if name in ("ref", "numref", "prf:ref"):
         known = labels().get(target, target)
-        numbered = re.fullmatch(r"\S+ ([\d.]+)", known)
-        number = numbered[1] if numbered else chapter_number(target)
-        return re.sub(r"%s|\{number\}", number, words) or known
+        last = known.rpartition(" ")[2]  # the "4.1" of "Fig. 4.1"
+        number = chapter_number(target) if target.startswith(("ch-", "sec-")) else last
+        return words.replace("%s", number).replace("{number}", number) or known
     if name in ("term", "doc"):
         return words or target
     return f"`{words or (target.rpartition('.')[2] if target.startswith('~') else target)}`"

@@ -7,16 +7,11 @@ from functools import cache
 import pybtex.database
 from pybtex.richtext import Text
 
+from . import syntax
 from .pages import ROOT, page_paths
 
-_EXAMPLE = re.compile(r"^(`{3,})md$.*?^\1$", re.MULTILINE | re.DOTALL)  # markup shown as markup
-_HEADING = re.compile(r"^\((\S+)\)=\s*\n#+ (.+)", re.MULTILINE)
-_NUMBERED = re.compile(
-    r"^[:`]{3,}\{(?:prf:)?(?P<kind>exercise|table|proposition|theorem|lemma|corollary|definition"
-    r"|example|remark|algorithm)(?:-start)?\}.*(?P<options>(?:\n:\w+:.*)*)"
-    r"|^  figure:(?P<figure>(?:\n    .*)*)",
-    re.MULTILINE,
-)
+_NUMBERED = {"exercise", "table", "proposition", "theorem", "lemma", "corollary", "definition"}
+_NUMBERED |= {"example", "remark", "algorithm"}
 
 
 @cache
@@ -24,17 +19,34 @@ def labels() -> dict[str, str]:
     """Each label's words: a heading's title, "Fig. 4.1", "Exercise 4.2" and so on."""
     words = {}
     for path in page_paths():
-        text = _EXAMPLE.sub("", path.read_text(encoding="utf-8"))
-        words |= dict(_HEADING.findall(text))
-        chapter, counts = chapter_number(path.stem), Counter()
-        for match in _NUMBERED.finditer(text):
-            kind = (match["kind"] or "fig.").capitalize()
-            counts[kind] += 1
-            options = match["options"] or match["figure"] or ""
-            if label := re.search(r"^[: ]+(?:label|name): *(\S+)", options, re.MULTILINE):
-                number = f" {chapter}.{counts[kind]}" if chapter else f" {counts[kind]}"
-                words[label[1]] = kind + number
+        words |= labels_in(path.read_text(encoding="utf-8"), chapter_number(path.stem))
     return words
+
+
+def labels_in(text: str, chapter: str) -> dict[str, str]:
+    words, counts, blocks = {}, Counter(), list(syntax.walk(text))
+    for place, block in enumerate(blocks):
+        if isinstance(block, syntax.Directive):
+            if numbered := _numbered(block):
+                kind, label = numbered
+                counts[kind] += 1
+                words[label] = f"{kind} {chapter}{'.' if chapter else ''}{counts[kind]}"
+        elif place and block.type == "heading_open":
+            target = blocks[place - 1]
+            if getattr(target, "type", "") == "myst_target":
+                words[target.content] = blocks[place + 1].content
+    words.pop("", None)  # counted, but with no label
+    return words
+
+
+def _numbered(directive: syntax.Directive) -> tuple[str, str] | None:
+    """The kind and the label of something that the book numbers."""
+    kind, options = directive.name.removeprefix("prf:").removesuffix("-start"), directive.options
+    if figure := options if kind == "figure" else options.get("mystnb", {}).get("figure"):
+        return "Fig.", figure.get("name", "")
+    if kind in _NUMBERED:
+        return kind.capitalize(), options.get("label", options.get("name", ""))
+    return None
 
 
 def chapter_number(name: str) -> str:

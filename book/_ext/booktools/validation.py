@@ -15,7 +15,7 @@ from nbformat.v4 import new_code_cell
 from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
 from nbval.plugin import IPyNbCell, IPyNbFile
 
-from . import outputs, pages
+from . import outputs, pages, syntax
 
 REMEDY = "If the change is meant, store the outputs: python book/_ext/manage.py page {}"
 
@@ -40,8 +40,7 @@ class Page(IPyNbFile):
                 if DisplayHook.semicolon_at_end_of_expression(cell.source):
                     cell.source += "\npass"  # nbval's kernel would show the value regardless
                 steps.append(("cell", cell, next(texts, None)))
-            for match in pages.EVAL.finditer(pages.prose(cell)):
-                expression = pages.one_line(match[2])
+            for expression in syntax.quotes(pages.prose(cell)):
                 value = next(values.get(expression, iter([])), None)
                 steps.append(("quote", new_code_cell(expression), value))
         for number, (kind, cell, expected) in enumerate(steps):
