@@ -16,10 +16,11 @@ TOO_OLD := Python 3.11 or later is needed. Name one, as in: make book PYTHON=pyt
 
 .PHONY: book slides pdf test test-package quick lint notebooks outputs benchmark lock
 
+# With Chromium, the site includes the slides and the PDF.
 book: $(READY)
 	$(MANAGE) build
 
-slides pdf: book
+slides pdf: $(READY)
 	$(MANAGE) $@
 
 # One of the tests builds the book, and the browser tests open that build.
@@ -40,7 +41,8 @@ lint: $(READY)
 notebooks: $(READY)
 	$(MANAGE) notebooks
 
-outputs: book
+outputs: $(READY)
+	$(MANAGE) build --pages-only
 	$(MANAGE) store
 
 # AGAINST=folder adds ratios to another checkout.

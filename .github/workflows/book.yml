@@ -26,7 +26,7 @@ jobs:
       - name: Lint, build the book and test
         run: make lint test WORKERS=4
       - if: matrix.python == '3.13'
-        name: Add the slides and the PDF to the site
+        name: Make sure that the site has its slides and its PDF
         run: make slides pdf
       - if: matrix.python == '3.13'
         uses: actions/upload-pages-artifact@v5

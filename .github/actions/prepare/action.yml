@@ -17,5 +17,5 @@ runs:
     - shell: bash
       run: |
         sudo apt-get update
-        sudo apt-get install -y --no-install-recommends fonts-noto-cjk poppler-utils
+        sudo apt-get install -y --no-install-recommends fonts-noto-cjk
         echo CHROMIUM=google-chrome >> "$GITHUB_ENV"  # the runner's own browser
