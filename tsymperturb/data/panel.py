@@ -1,20 +1,29 @@
 """The `Panel`: the same symptoms, for the same people, at two or more waves."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.arguments import Array, Names, PerSymptom, distinct_names, require_order
-from ..core.errors import InputError, listing
-from ..core.notes import as_notes
+from ..core.arguments import (
+    Array,
+    Names,
+    PerSymptom,
+    distinct_names,
+    instance,
+    positions,
+    require_order,
+)
+from ..core.errors import InputError, counted, listing
+from ..core.notes import Note, as_notes
 from ..core.results import Result
+from . import people
+from .provenance import Provenance, Reversal, Selection
+from .ranges import Ranges
 from .symptoms import SymptomSet
-
-if TYPE_CHECKING:
-    from ..reading.values.keying import Reversal
 
 
 class Panel(SymptomSet, Result):
@@ -26,19 +35,25 @@ class Panel(SymptomSet, Result):
     ----------
     values
         Scores shaped (people, waves, symptoms); NaN is missing.
-    symptoms, anchors, modules, labels, weights, candidates, scale
+    symptoms, anchors, modules, labels, weights, candidates, scale, ranges
         The symptoms' description, as for `CLPN`.
     waves, ids
         Names of the waves (default 1, 2, ...) and of the people.
     covariates
         A row for each person and a numeric column for each covariate; a categorical covariate
         is a set of 0/1 columns.
-    notes
-        What the reader assumed or noticed, for the user to see.
+    groups
+        A row for each person and a column of labels for each grouping, such as sex or a trial's
+        arm. Groups are for `select` and for comparisons; nothing is adjusted for them.
+    survey_weights
+        A positive weight for each person. Only their ratios matter.
+    clusters
+        Each person's school, household or other unit that was sampled as a whole.
+    notes, provenance
+        What the reader assumed or noticed, for the user to see, and what it did, for programs.
     """
 
     _caution = ""
-    reversal: "Reversal | None" = None
 
     def __init__(
         self,
@@ -55,6 +70,11 @@ class Panel(SymptomSet, Result):
         ids: Iterable[Hashable] | None = None,
         covariates: pd.DataFrame | None = None,
         notes: Iterable[str] = (),
+        ranges: Ranges | None = None,
+        groups: pd.DataFrame | Mapping[str, Any] | pd.Series | None = None,
+        survey_weights: ArrayLike | pd.Series | None = None,
+        clusters: ArrayLike | pd.Series | None = None,
+        provenance: Provenance | None = None,
     ) -> None:
         super().__init__(
             symptoms,
@@ -64,6 +84,7 @@ class Panel(SymptomSet, Result):
             weights=weights,
             candidates=candidates,
             scale=scale,
+            ranges=ranges,
         )
         self._values = _scores(values, "values")
         shape = self._values.shape
@@ -75,17 +96,14 @@ class Panel(SymptomSet, Result):
         self._waves = _axis(waves, shape[1], "waves").to_list()
         distinct_names(self._waves, "waves")
         self._ids = _axis(ids, shape[0], "ids").rename("id")
-        table = pd.DataFrame(index=self._ids) if covariates is None else pd.DataFrame(covariates)
-        if len(table) != shape[0]:
-            raise InputError(f"covariates has {len(table)} rows for {shape[0]} people.")
-        # Only a table's own labels can name people: an array's row numbers are positions.
-        labelled = isinstance(covariates, pd.DataFrame | pd.Series) and table.index.is_unique
-        if labelled and self._ids.is_unique and table.index.isin(self._ids).all():
-            table = table.loc[self._ids]
-        self._covariates = pd.DataFrame(
-            _scores(table, "covariates"), self._ids, distinct_names(table.columns, "covariates")
-        )
+        table = people.by_person(covariates, self._ids, "covariates")
+        self._covariates = pd.DataFrame(_scores(table, "covariates"), self._ids, table.columns)
+        self._groups = people.by_person(groups, self._ids, "groups")
+        self._survey_weights = people.survey_weights(survey_weights, self._ids)
+        self._clusters = people.clusters(clusters, self._ids)
         self.notes = as_notes(notes)
+        self.provenance = Provenance() if provenance is None else provenance
+        instance(self.provenance, Provenance, "provenance", "Leave it to read_panel.")
 
     @property
     def values(self) -> Array:
@@ -112,26 +130,115 @@ class Panel(SymptomSet, Result):
         """People by covariate columns; it has no columns when there are no covariates."""
         return self._covariates.copy()
 
+    @property
+    def groups(self) -> pd.DataFrame:
+        """People by grouping, such as sex or arm; it has no columns when there are none."""
+        return self._groups.copy()
+
+    @property
+    def survey_weights(self) -> pd.Series | None:
+        """Each person's survey weight, as given; `None` if the study has none."""
+        return None if self._survey_weights is None else self._survey_weights.copy()
+
+    @property
+    def clusters(self) -> pd.Series | None:
+        """Each person's cluster; `None` if people were sampled one by one."""
+        return None if self._clusters is None else self._clusters.copy()
+
+    @property
+    def reversal(self) -> Reversal | None:
+        """The first of the provenance's reversals."""
+        return next(iter(self.provenance.reversals), None)
+
+    def members(self, group: str, values: Any) -> Array:
+        """Whether each person has this value of a grouping, or any of a list of values."""
+        if self._groups.columns.empty:
+            raise InputError(
+                f"The panel has no groups, so none called {group!r}. Read it with "
+                f'groups=["{group}"] (--group {group}).'
+            )
+        place = positions(group, self._groups.columns.to_list(), "The call", "group")[0]
+        return people.members(self._groups.iloc[:, place], values)
+
+    def select(self, where: Mapping[str, Any] | None = None, /, **values: Any) -> "Panel":
+        """The people with these values of the `groups`, as in ``select(sex="female")``.
+
+        A list keeps several values. A name with a space goes in a mapping:
+        ``select({"age band": ["18-29", "30-44"]})``. A covariate that no longer varies is left out.
+        """
+        if where is not None:
+            instance(where, Mapping, "select's argument", 'Write select(sex="female").')
+        if not (wanted := {**(where or {}), **values}):
+            raise InputError('select needs a group and a value, as in select(sex="female").')
+        kept = np.all([self.members(group, value) for group, value in wanted.items()], axis=0)
+        shown = {
+            group: tuple(map(people.label, self._groups[group][self.members(group, v)].unique()))
+            for group, v in wanted.items()
+        }
+        selection = Selection(shown, int((~kept).sum()), "person")
+        if not kept.any():
+            raise InputError(f"There is nobody for whom {selection.condition}. Select more widely.")
+        who = f"{kept.sum():,} of {counted(self.n_people, 'person', 'people')}"
+        notes = [Note(f"Selected {who}, for whom {selection.condition}.", topic="selection")]
+        arguments = self._arguments(kept)
+        if idle := people.redundant(arguments["covariates"]):
+            arguments["covariates"] = arguments["covariates"].drop(columns=idle)
+            left = f"Left out of the covariates, as needless for these people: {listing(idle)}."
+            notes.append(Note(left, topic="covariates"))
+        selections = (*self.provenance.selections, selection)
+        if origin := self.provenance.origin:
+            origin = replace(origin, selections=(*origin.selections, shown))
+        arguments["provenance"] = replace(self.provenance, selections=selections, origin=origin)
+        arguments["notes"] = [*self.notes, *notes]
+        return Panel(**arguments)
+
+    def subset(self, mask: ArrayLike | pd.Series) -> "Panel":
+        """The people for whom `mask` is true, with everything else as it is."""
+        kept = people.one_each(mask, self._ids, "mask")
+        if not pd.api.types.is_bool_dtype(kept) or kept.isna().any():
+            raise InputError(f"mask must be True or False for each person; got {kept.dtype}.")
+        if not kept.any():
+            raise InputError("mask is false for everyone. Keep at least one person.")
+        return Panel(**self._arguments(kept.to_numpy(bool)))
+
+    def _arguments(self, kept: Array) -> dict[str, Any]:
+        weights, clusters = self._survey_weights, self._clusters
+        return self.description() | {
+            "values": self._values[kept],
+            "waves": self._waves,
+            "ids": self._ids[kept],
+            "covariates": self._covariates[kept],
+            "groups": self._groups[kept],
+            "survey_weights": None if weights is None else weights[kept],
+            "clusters": None if clusters is None else clusters[kept],
+            "notes": self.notes,
+            "provenance": replace(self.provenance, origin=None),
+        }
+
     def wave(self, wave: Hashable) -> pd.DataFrame:
         """The scores at one wave, people by symptom."""
         scores = self._values[:, self.wave_position(wave)]
         return pd.DataFrame(scores, index=self._ids, columns=self.axis.index, copy=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """A long table with `id`, `wave`, the symptoms and the covariates."""
-        columns = ["id", "wave", *self.symptoms, *self._covariates]
+        """A long table with `id`, `wave`, the symptoms and what is known of each person."""
+        # A numeric covariate may be a grouping too.
+        groups = self._groups.drop(columns=self._covariates.columns, errors="ignore")
+        known = pd.concat([self._covariates, groups, self._survey_weights, self._clusters], axis=1)
+        known = known.loc[:, ~known.columns.duplicated()]
+        columns = ["id", "wave", *self.symptoms, *known]
         if clash := sorted({name for name in columns if columns.count(name) > 1}):
             raise InputError(
                 f"A long table would have two columns named {listing(clash)}. Rename that symptom "
                 "or covariate, or take one wave at a time with wave()."
             )
-        visits = {wave: self.wave(wave).join(self._covariates) for wave in self._waves}
+        visits = {wave: self.wave(wave).join(known) for wave in self._waves}
         return pd.concat(visits, names=["wave"]).swaplevel().reset_index()
 
     def wave_position(self, wave: Hashable) -> int:
         """Where a wave stands among `waves`, from 0."""
         # The command line gives "6" for the wave that a DataFrame calls 6 or 6.0.
-        for spell in (str, _loose):
+        for spell in (str, people.loose):
             names = [spell(name) for name in self._waves]
             if spell(wave) in names:
                 return names.index(spell(wave))
@@ -144,15 +251,8 @@ class Panel(SymptomSet, Result):
             {"complete": complete, "partial": present - complete, "absent": len(seen) - present},
             index=pd.Index(self._waves, name="wave"),
         )
-        people, waves, symptoms = seen.shape
-        return f"Panel of {people} people, {symptoms} symptoms and {waves} waves", table
-
-
-def _loose(wave: Any) -> str:
-    try:
-        return str(float(wave))
-    except (TypeError, ValueError):
-        return str(wave).casefold()
+        n, waves, symptoms = seen.shape
+        return f"Panel of {n} people, {symptoms} symptoms and {waves} waves", table
 
 
 def _axis(names: Iterable[Hashable] | None, length: int, what: str) -> pd.Index:

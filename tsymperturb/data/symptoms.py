@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..core.arguments import (
@@ -11,7 +12,7 @@ from ..core.arguments import (
     aligned,
     bounds,
     distinct_names,
-    numbers_for,
+    number,
     positions,
     require_order,
     weights_for,
@@ -19,12 +20,13 @@ from ..core.arguments import (
 from ..core.errors import InputError, listing
 from ..core.limits import MAX_SYMPTOMS, refuse_above
 from .axis import Axis
+from .ranges import Ranges, item_ranges, shared_range
 
 ONE_MODULE = "all"
 
 
 class SymptomSet:
-    """Symptom names with their anchors, modules, labels, weights and candidacy."""
+    """Symptom names with their ranges, anchors, modules, labels, weights and candidacy."""
 
     def __init__(
         self,
@@ -36,21 +38,30 @@ class SymptomSet:
         weights: PerSymptom | None = None,
         candidates: Names | None = None,
         scale: Sequence[float] | None = None,
+        ranges: Ranges | None = None,
     ) -> None:
         require_order(symptoms, "symptoms")
         names = distinct_names(symptoms, "symptoms")
         if len(names) < 2:
             raise InputError(f"A network needs at least two symptoms; got {names}.")
         refuse_above(len(names), MAX_SYMPTOMS, "Symptoms", "Choose some with a symptom sheet.")
-        self._scale = None if scale is None else bounds(scale)
-        if anchors is None and self._scale is None:
+        self._ranges = item_ranges(
+            ranges, names, "ranges", None if scale is None else bounds(scale)
+        )
+        lowest = self._ranges[:, 0].tolist()
+        if anchors is None and np.isnan(lowest).any():
             raise InputError(
                 "The anchors are not known. Give anchors (the score that means no symptom, "
                 "such as anchors=0) or the scale, such as scale=(0, 3)."
             )
-        lowest = self._scale[0] if self._scale else None
-        anchor = numbers_for(
-            lowest if anchors is None else anchors, names, "anchors", lowest, *(self._scale or ())
+        default = None if np.isnan(lowest).all() else lowest
+        given = aligned(lowest if anchors is None else anchors, names, "anchors", default)
+        limits = np.where(np.isnan(self._ranges), [-np.inf, np.inf], self._ranges)
+        anchor = np.array(
+            [
+                number(entry, f"anchors for {name}", *ends)
+                for name, entry, ends in zip(names, given, limits, strict=True)
+            ]
         )
         chosen = positions(names if candidates is None else candidates, names, "candidates")
         if not chosen:
@@ -76,8 +87,12 @@ class SymptomSet:
 
     @property
     def sheet(self) -> pd.DataFrame:
-        """Each symptom's `label`, `module`, `anchor`, `weight` and `candidate`, as a table."""
-        return pd.DataFrame(self._sheet, index=self.axis.index)
+        """Each symptom's `label`, `module`, `anchor`, `weight` and `candidate`, as a table.
+
+        Where the items do not share one scale, it has their `low` and `high` too.
+        """
+        sheet = pd.DataFrame(self._sheet, index=self.axis.index)
+        return sheet.join(self.ranges) if self._own_ranges() else sheet
 
     @property
     def anchors(self) -> pd.Series:
@@ -106,8 +121,18 @@ class SymptomSet:
 
     @property
     def scale(self) -> tuple[float, float] | None:
-        """The lowest and the highest possible score, if known."""
-        return self._scale
+        """The lowest and the highest possible score, if it is known and every item shares it."""
+        return shared_range(self._ranges)
+
+    @property
+    def ranges(self) -> pd.DataFrame:
+        """Each symptom's lowest and highest possible score, `low` and `high`; NaN if unknown."""
+        return pd.DataFrame(self._ranges, self.axis.index, ["low", "high"], copy=True)
+
+    @property
+    def bounds(self) -> tuple[float, float] | pd.DataFrame | None:
+        """What to pass as `bounds`: the `scale`, or else the `ranges` if all are known."""
+        return self.scale or (None if np.isnan(self._ranges).any() else self.ranges)
 
     def description(self) -> dict[str, Any]:
         """The keyword arguments that give a new panel or model these same symptoms."""
@@ -119,7 +144,13 @@ class SymptomSet:
             "weights": list(self._sheet["weight"]),
             "candidates": self.candidates,
             "scale": self.scale,
+            "ranges": self._own_ranges(),
         }
+
+    def _own_ranges(self) -> list[list[float | None]] | None:
+        if self.scale or np.isnan(self._ranges).all():
+            return None
+        return [[None if np.isnan(end) else end for end in row] for row in self._ranges.tolist()]
 
 
 def _texts(value: Any, names: list[str], what: str, default: list[str] | None) -> list[str]:

@@ -25,6 +25,7 @@ from ..core.notes import as_notes
 from ..core.results import Result
 from ..core.stored import FilePath
 from ..data.panel import Panel
+from ..data.ranges import Ranges, item_ranges
 from ..data.symptoms import SymptomSet
 from . import exchange, matrices, moments
 from .arrays import Arrays
@@ -58,6 +59,8 @@ class CLPN(SymptomSet, Result):
     anchors, scale
         The score that a knockout moves each symptom to, and the (lowest, highest) possible
         score. Give at least one: the anchor defaults to the lowest score.
+    ranges
+        The (lowest, highest) score of items that have their own, as in ``{"Pain": (0, 100)}``.
     modules, labels
         Each symptom's module, and its name in figures.
     weights, candidates
@@ -98,6 +101,7 @@ class CLPN(SymptomSet, Result):
         covariates: Covariates | None = None,
         estimation: Estimation | None = None,
         notes: Iterable[str] = (),
+        ranges: Ranges | None = None,
     ) -> None:
         names = matrices.symptom_names(B, symptoms)
         super().__init__(
@@ -108,6 +112,7 @@ class CLPN(SymptomSet, Result):
             weights=weights,
             candidates=candidates,
             scale=scale,
+            ranges=ranges,
         )
         self._B = matrices.square(B, names, "B")
         self._mean = numbers_for(source_mean, names, "source_mean")
@@ -283,14 +288,15 @@ class CLPN(SymptomSet, Result):
             drawn = self._covariates.mean + centred[:, p:]
             covariates = pd.DataFrame(drawn, columns=list(self._covariates.names))
             covariates = covariates[list(self._covariates.measured)]
-        description: dict[str, Any] = self.description() | {"scale": None}
+        description: dict[str, Any] = self.description() | {"scale": None, "ranges": None}
         return Panel(np.stack(scores, axis=1), covariates=covariates, **description)
 
     def replace(self, **changes: Any) -> "CLPN":
         """A copy with some constructor arguments changed, such as ``anchors=1``.
 
         The intercept is kept unless you pass ``intercept=None``. Values given by name change
-        only those symptoms. The symptoms' own names cannot be changed; their `labels` can.
+        only those symptoms, and a new `scale` is that of every item. The symptoms' own names
+        cannot be changed; their `labels` can.
         """
         arguments = self._arguments()
         positions(list(changes), list(arguments), "replace", "argument")
@@ -302,6 +308,11 @@ class CLPN(SymptomSet, Result):
         for name in ("anchors", "weights", "labels", "modules", "source_mean", "intercept"):
             if changes.get(name) is not None:
                 changes[name] = aligned(changes[name], self.symptoms, name, list(arguments[name]))
+        if "scale" in changes:
+            changes.setdefault("ranges", None)
+        elif changes.get("ranges") is not None:
+            now = self.ranges.to_numpy()
+            changes["ranges"] = item_ranges(changes["ranges"], self.symptoms, "ranges", now)
         return CLPN(**(arguments | changes))
 
     @classmethod

@@ -15,7 +15,7 @@ from .records import Covariates, Estimation
 _REQUIRED = ("symptoms", "B", "source_mean", "source_cov", "residual_cov")
 _OPTIONAL = (
     *("intercept", "anchors", "scale", "modules", "labels", "weights", "candidates"),
-    *("standardized", "covariates", "estimation", "notes"),
+    *("standardized", "covariates", "estimation", "notes", "ranges"),
 )
 
 

@@ -53,7 +53,7 @@ def _in_order_of(mean: pd.Series | pd.DataFrame, sd: Any) -> Any:
     return sd
 
 
-def clipped_mean(m: Array, s: Array, low: float, high: float) -> Array:
+def clipped_mean(m: Array, s: Array, low: float | Array, high: float | Array) -> Array:
     """Eq. 28: the floor's share, the middle's share and the ceiling's share of the mean."""
     divisor = np.where(s > 0, s, 1)
     a, b = (low - m) / divisor, (high - m) / divisor

@@ -1,6 +1,6 @@
 """Dose curves: the gain from a knockdown at each dose."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..core.arguments import Array, Names, PerSymptom, finite_array, number, req
 from ..core.errors import InputError
 from ..core.results import Result
 from ..model.clpn import CLPN
-from .query import Query, candidate_positions
+from .query import Bounds, Query, candidate_positions
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +30,7 @@ class DoseCurve(Result):
     model: CLPN
     table: pd.DataFrame
     departure: pd.DataFrame
-    bounds: tuple[float, float] | None
+    bounds: tuple[float, float] | pd.DataFrame | None
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         scale = "an unbounded" if self.bounds is None else "a bounded"
@@ -42,7 +42,7 @@ def dose_curve(
     targets: Names | None = None,
     *,
     doses: ArrayLike | None = None,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> DoseCurve:
     """Knock each target down, one at a time, at a range of doses (Eq. 25-28).
@@ -54,7 +54,8 @@ def dose_curve(
     doses
         From 0 to 1; by default in steps of 0.1.
     bounds
-        The (lowest, highest) follow-up score. Without it every curve is a straight line.
+        The (lowest, highest) follow-up score, or a pair for each symptom such as
+        ``model.ranges``. Without it every curve is a straight line.
 
     Examples
     --------

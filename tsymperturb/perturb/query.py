@@ -8,7 +8,8 @@ import pandas as pd
 
 from ..core import arguments
 from ..core.arguments import Array, Names, PerSymptom, number, numbers_for, positions, weights_for
-from ..core.errors import InputError
+from ..core.errors import InputError, listing
+from ..data.ranges import Ranges, item_ranges, shared_range
 from ..data.symptoms import SymptomSet
 from ..model import moments
 from ..model.clpn import CLPN, require_model
@@ -16,6 +17,7 @@ from . import kernels
 from .bounded import clipped_mean
 
 Targets: TypeAlias = Names | Mapping[str, float] | pd.Series
+Bounds: TypeAlias = Sequence[float] | Ranges
 
 
 def has_doses(model: CLPN, targets: Targets) -> bool:
@@ -68,12 +70,20 @@ class Query:
     """Responses of one model to batches of doses, each shaped (..., symptoms)."""
 
     def __init__(
-        self, model: CLPN, outcome_weights: PerSymptom | None, bounds: Sequence[float] | None
+        self, model: CLPN, outcome_weights: PerSymptom | None, bounds: Bounds | None
     ) -> None:
         require_model(model)
         self.model = model
         self.weights = outcome_weights_for(model, outcome_weights)
-        self.bounds = None if bounds is None else arguments.bounds(bounds, "bounds")
+        self.ends = None if bounds is None else _ends(model, bounds)
+
+    @property
+    def bounds(self) -> tuple[float, float] | pd.DataFrame | None:
+        """The one scale, or each symptom's `low` and `high`; `None` if scores are unbounded."""
+        if self.ends is None:
+            return None
+        table = pd.DataFrame(self.ends, self.model.axis.index, ["low", "high"], copy=True)
+        return shared_range(self.ends) or table
 
     def source_mean(self, doses: Array) -> Array:
         """Eq. 14: the perturbed source mean."""
@@ -106,12 +116,12 @@ class Query:
     def expected(self, doses: Array, spread: Array | None = None) -> Array:
         """The expected follow-up score on the scale: Eq. 17, and Eq. 28 if there are bounds."""
         mean = self.outcome_mean(doses)
-        if self.bounds is None:
+        if self.ends is None:
             return mean
         spread = 1 - doses if spread is None else spread
         # One at a time: a covariance matrix for each of many doses would fill the memory.
         sd = [moments.sd(self.outcome_cov(row)) for row in spread.reshape(-1, spread.shape[-1])]
-        return clipped_mean(mean, np.reshape(sd, mean.shape), *self.bounds)
+        return clipped_mean(mean, np.reshape(sd, mean.shape), *self.ends.T)
 
     def difference(self, doses: Array, spread: Array | None = None) -> Array:
         """The response the long way: the unperturbed expectation minus the perturbed one."""
@@ -119,7 +129,7 @@ class Query:
 
     def response(self, doses: Array, spread: Array | None = None) -> Array:
         """The follow-up improvement in the data's own units."""
-        if self.bounds is None:
+        if self.ends is None:
             return kernels.response(self.model.arrays.B, doses * self.model.arrays.distance)
         return self.difference(doses, spread)
 
@@ -129,4 +139,21 @@ class Query:
 
     def scale_words(self) -> str:
         """How a heading says that the scale is bounded."""
-        return "" if self.bounds is None else " on a scale from {:g} to {:g}".format(*self.bounds)
+        return "" if self.bounds is None else f" on {scale_words(self.bounds)}"
+
+
+def scale_words(bounds: tuple[float, float] | pd.DataFrame) -> str:
+    """Bounds as the end of a phrase: "a scale from 0 to 3" or "each item's own scale"."""
+    if isinstance(bounds, pd.DataFrame):
+        return "each item's own scale"
+    return "a scale from {:g} to {:g}".format(*bounds)
+
+
+def _ends(model: CLPN, bounds: Bounds) -> Array:
+    """A row of (low, high) for each symptom. Those that `bounds` omits keep the model's range."""
+    if not isinstance(bounds, Mapping | pd.DataFrame) and np.array(bounds, dtype=object).ndim < 2:
+        return item_ranges(None, model.symptoms, "bounds", arguments.bounds(bounds, "bounds"))
+    ends = item_ranges(bounds, model.symptoms, "bounds", model.ranges.to_numpy())
+    if unknown := model.axis.index[np.isnan(ends).any(axis=1)].to_list():
+        raise InputError(f"bounds has no range for {listing(unknown)}. Give one for each symptom.")
+    return ends

@@ -1,6 +1,6 @@
 """Source-state interventions: knockout, knockdown and the general location-scale map."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..model import matrices, moments
 from ..model.clpn import CLPN, require_model
 from . import kernels
 from .bounded import clipped_mean
-from .query import Query, Targets, has_doses, target_doses, target_positions
+from .query import Bounds, Query, Targets, has_doses, target_doses, target_positions
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,13 +65,13 @@ class Perturbation(Result):
 
     def response_of(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
         """The predicted improvement, in own units, of one person or of a table of people."""
-        model, bounds = self.model, self._query.bounds
+        model, ends = self.model, self._query.ends
         before = matrices.people(rows, model.symptoms)
         after = np.asarray(self.apply(before))
-        if bounds is None:
+        if ends is None:
             return model.axis.like(rows, kernels.response(model.arrays.B, before - after))
         sd = moments.sd(model.arrays.residual_cov)
-        means = [clipped_mean(np.asarray(model.predict(x)), sd, *bounds) for x in (before, after)]
+        means = [clipped_mean(np.asarray(model.predict(x)), sd, *ends.T) for x in (before, after)]
         return model.axis.like(rows, means[0] - means[1])
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
@@ -85,7 +85,7 @@ def intervene(
     doses: Targets,
     *,
     spread: PerSymptom | None = None,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> Perturbation:
     """Move any set of targets toward their anchors, in location and in scale (Eq. 13-19).
@@ -102,7 +102,8 @@ def intervene(
         Eq. 23; 1 shifts everyone by the same amount.
     bounds
         The (lowest, highest) follow-up score, to compute the response on a bounded scale
-        (Eq. 28). By default the scale is unbounded.
+        (Eq. 28); or a pair for each symptom, such as ``model.ranges``. By default the scale is
+        unbounded.
     outcome_weights
         The outcomes' weights in `efficacy`; by default the model's.
 
@@ -143,7 +144,7 @@ def knockout(
     model: CLPN,
     target: Names,
     *,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> Perturbation:
     """Set a symptom, or several, to the anchor for everyone (Eq. 4 and 20-22).
@@ -164,7 +165,7 @@ def knockdown(
     target: Names,
     dose: float,
     *,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> Perturbation:
     """Move everyone's score a share `dose` of the way to the anchor (Eq. 5 and 23-25).

@@ -10,6 +10,7 @@ from ..core.arguments import Array
 from ..core.errors import InputError, counted, listing
 from ..core.limits import MAX_SYMPTOMS, refuse_above
 from ..data.panel import Panel
+from ..data.provenance import Provenance
 from .files.sources import Sources, load
 from .files.table import Table, refuse_many_cells
 from .layout import selection, wave_order
@@ -29,7 +30,7 @@ from .sheet import Sheet, read_sheet
 from .values.answers import Grid, check_range, read_scores
 from .values.cells import Converter
 from .values.covariates import covariate_columns, read_covariates
-from .values.keying import choose_anchors, item_notes, reverse_keyed, shifted_waves
+from .values.keying import choose_anchors, item_notes, reversal_note, reverse_keyed, shifted_waves
 
 
 @dataclass
@@ -70,7 +71,7 @@ class Study:
         self.warnings += strays + shifted_waves(values, kept)
         values, turned = reverse_keyed(values, names, self.reverse, self.options, bool(strays))
         anchors, why = choose_anchors(values, names, self.sheet.column("anchor"), self.options)
-        self.notes += [turned.note] if turned else []
+        self.notes += [reversal_note(turned)] if turned else []
         sources = self.waves + [wave for wave in layout.waves if wave.name not in kept]
         covariates = read_covariates(
             sources,
@@ -85,7 +86,7 @@ class Study:
             order = _by_value(values, names, covariates)
             values, people, covariates = values[order], people[order], covariates.iloc[order]
         self.notes += item_notes(values, names)
-        panel = Panel(
+        return Panel(
             values,
             symptoms=names,
             anchors=anchors,
@@ -98,9 +99,8 @@ class Study:
             ids=people,
             covariates=covariates,
             notes=dict.fromkeys([*why, *self.warnings, *self.notes]),
+            provenance=Provenance((turned,) if turned else ()),
         )
-        panel.reversal = turned
-        return panel
 
     def labels(self) -> dict[str, str]:
         """Labels from the symptom sheet, or else from the file if they tell the items apart."""

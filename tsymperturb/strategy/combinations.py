@@ -1,6 +1,5 @@
 """Several targets at once: their joint gain, every pair's increment and the best set."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..core.arguments import Array, Names, PerSymptom, aligned, integer, number,
 from ..core.errors import InputError, listing
 from ..core.results import Result
 from ..model.clpn import CLPN
-from ..perturb.query import Query, Targets, candidate_positions, target_doses
+from ..perturb.query import Bounds, Query, Targets, candidate_positions, target_doses
 from .kernels import additive_contrast, increment
 
 
@@ -93,7 +92,7 @@ def combine(
     model: CLPN,
     doses: Targets,
     *,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> Combination:
     """Knock several targets down together, and compare with each alone (Eq. 36 and 37).
@@ -125,7 +124,7 @@ def pairs(
     candidates: Names | None = None,
     *,
     dose: PerSymptom = 1.0,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     outcome_weights: PerSymptom | None = None,
 ) -> Pairs:
     """The signed increment and the additive contrast of every pair (Eq. 36-38).

@@ -1,6 +1,5 @@
 """The three null results of a linear model, as checks that can fail."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..core.arguments import Array, Names, PerSymptom, number
 from ..core.results import Result
 from ..model.clpn import CLPN
 from ..perturb.dosage import dose_levels
-from ..perturb.query import Query, candidate_positions
+from ..perturb.query import Bounds, Query, candidate_positions
 from .kernels import additive_contrast
 
 
@@ -48,7 +47,7 @@ def check_identities(
     model: CLPN,
     candidates: Names | None = None,
     *,
-    bounds: Sequence[float] | None = None,
+    bounds: Bounds | None = None,
     doses: ArrayLike = (0, 0.2, 0.4, 0.6, 0.8, 1),
     tolerance: float = 1e-9,
     outcome_weights: PerSymptom | None = None,

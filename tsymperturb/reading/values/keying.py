@@ -1,13 +1,14 @@
 """Which way the items run, where their anchors lie, and what their distributions mean."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arguments import Array, aligned, is_unlabelled, numbers_for
 from ...core.errors import InputError, listing
+from ...data.provenance import Reversal
 from ..options import Options
 
 HEAVY_FLOOR = 0.85
@@ -17,19 +18,11 @@ def _starts_plainly(values: Array) -> bool:
     return bool(np.nanmin(values) in (0, 1) and not (values % 1 > 0).any())
 
 
-class Reversal(NamedTuple):
-    """The items that were turned round, and the scale on which that was done."""
-
-    items: list[str]
-    low: float
-    high: float
-    inferred: bool
-
-    @property
-    def note(self) -> str:
-        source = ", the range of the answers; give the scale if it is wider" * self.inferred
-        ends = f"{self.low:g} to {self.high:g}"
-        return f"Reversed {listing(self.items, 20)} on the scale of {ends}{source}."
+def reversal_note(turned: Reversal) -> str:
+    """What was reversed, and on which scale."""
+    source = ", the range of the answers; give the scale if it is wider" * turned.inferred
+    ends = f"{turned.low:g} to {turned.high:g}"
+    return f"Reversed {listing(turned.items, 20)} on the scale of {ends}{source}."
 
 
 def reverse_keyed(
@@ -49,7 +42,7 @@ def reverse_keyed(
             f"Reversing {listing(reverse)} needs both ends of the scale. Give them, such as "
             "scale=(0, 3) (--scale 0 3)."
         )
-    reversal = Reversal(list(reverse), float(low), float(high), inferred=not options.scale)
+    reversal = Reversal(tuple(reverse), float(low), float(high), inferred=not options.scale)
     return np.where(turned, low + high - values, values), reversal
 
 
