@@ -1,7 +1,7 @@
 """How figures and pages write measures and numbers."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _LONGEST_CODE = 12
 _MEASURES = {
@@ -40,3 +40,14 @@ def codes(symptoms: Sequence[str]) -> dict[str, str]:
 def letters(text: str) -> int:
     """How many letters wide a text is. A Chinese, Japanese or Korean character counts as two."""
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+def wave_name(wave: object) -> str:
+    """A wave in a sentence: "wave 2", but "wave1" and "Wave 3" as they are."""
+    return str(wave) if str(wave).casefold().startswith("wave") else f"wave {wave}"
+
+
+def series(items: Iterable[object]) -> str:
+    """A whole list as prose: "a, b and c"."""
+    *most, last = map(str, items)
+    return f"{', '.join(most)} and {last}" if most else last
