@@ -101,7 +101,7 @@ def test_options_survive_json(long, reads):
 def test_every_option_is_on_the_reference_page():
     page = Path(__file__).parents[2] / "book" / "reference" / "input-formats.md"
     names = list(inspect.signature(tsp.read_panel).parameters)[1:]
-    assert names == [entry.name for entry in fields(Options)]
+    assert sorted(names) == sorted(entry.name for entry in fields(Options))
     assert [name for name in names if f"| `{name}=" not in page.read_text("utf-8")] == []
 
 

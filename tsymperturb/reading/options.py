@@ -1,79 +1,129 @@
-"""The reader's options, checked and brought to one form."""
+"""The reader's options, stated once. The flags and the saved settings are made from these fields.
 
-import numbers
-from collections.abc import Iterable, Mapping
+`--help` imports this module, so it loads neither NumPy nor pandas.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ..core.arguments import bounds, choice, distinct_names, integer, positions
 from ..core.errors import InputError
+
+_EMPTY: dict[str, type] = {"texts": list, "values": list, "switch": bool} | dict.fromkeys(
+    ["mapping", "scores", "choices"], dict
+)
+
+
+def _option(
+    flag: str, metavar: str, form: str, help: str, example: str = "", default: Any = None
+) -> Any:
+    """A field with its flag.
+
+    The `form` says what the flag takes: ``text``, ``number``, ``integer``, ``range`` (two
+    numbers) or ``switch``; or, repeated, ``texts``, ``values`` (numbers or words), ``mapping``
+    (NAME=TEXT), ``scores`` (NAME=NUMBER) or ``choices`` (NAME=VALUE, where a name may recur).
+    """
+    metadata = {"flag": flag, "metavar": metavar, "form": form, "help": help, "example": example}
+    return field(default_factory=_EMPTY.get(form, lambda: default), metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Options:
     """What the user stated about a study; `read_panel` describes each field."""
 
-    scale: tuple[float, float] | None = None
-    anchors: Any = None
-    symptoms: Any = None
-    reverse: list[str] = field(default_factory=list)
-    id: str | None = None
-    wave: str | None = None
-    waves: list[Any] = field(default_factory=list)
-    columns: dict[Any, str | list[str]] = field(default_factory=dict)
-    rename: dict[str, str] = field(default_factory=dict)
-    by_position: bool = False
-    duplicates: str = "error"
-    missing_codes: list[Any] = field(default_factory=list)
-    answers: dict[Any, Any] = field(default_factory=dict)
-    covariates: list[str] = field(default_factory=list)
-    categorical: list[str] = field(default_factory=list)
-    tables: list[str] = field(default_factory=list)
-    header: int | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
+    scale: tuple[float, float] | None = _option(
+        "--scale", "LOW HIGH", "range", "The lowest and highest score."
+    )
+    ranges: dict[str, tuple[float, float]] = _option(
+        "--range", "ITEM=LOW:HIGH", "mapping", "An item's own range.", "pain=0:100"
+    )
+    anchors: Any = _option("--anchor", "SCORE", "number", "The score that means no symptom.")
+    symptoms: Any = _option(
+        "--symptoms", "SHEET", "texts", "A symptom sheet; or items, such as phq*."
+    )
+    reverse: list[str] = _option("--reverse", "ITEM", "texts", "An item to reverse.")
+    id: list[str] = _option("--id", "COLUMN", "texts", "A column that identifies people.")
+    wave: str | None = _option("--wave", "COLUMN", "text", "The column of waves in long data.")
+    waves: list[Any] = _option("--keep-wave", "WAVE", "texts", "A wave to read, first to last.")
+    item: str | None = _option(
+        "--item", "COLUMN", "text", "With a row for each answer, the column of items."
+    )
+    score: str | None = _option(
+        "--score", "COLUMN", "text", "With a row for each answer, the column of scores."
+    )
+    columns: dict[Any, str | list[str]] = _option(
+        "--columns", "WAVE=NAMES", "mapping", "A wave's columns, as in T2=*_fu.", "T2=*_fu"
+    )
+    rename: dict[str, str] = _option(
+        "--rename", "OLD=NEW", "mapping", "A column's new name.", "old=new"
+    )
+    where: dict[str, list[Any]] = _option(
+        "--where", "COLUMN=VALUE", "choices", "Read only rows with this value.", "arm=control"
+    )
+    by_position: bool = _option("--by-position", "", "switch", "Pair the files' rows by position.")
+    duplicates: str = _option(
+        "--duplicates",
+        "WHICH",
+        "text",
+        "Keep the first or last row of a repeated visit.",
+        default="error",
+    )
+    drop_unidentified: bool = _option(
+        "--drop-unidentified", "", "switch", "Leave out rows that lack an id or a wave."
+    )
+    missing_codes: list[Any] = _option(
+        "--missing-code", "N", "values", "A number or word that means missing."
+    )
+    answers: dict[Any, Any] = _option(
+        "--answer", "WORDS=SCORE", "scores", "The score of an answer.", "Several days=1"
+    )
+    covariates: list[str] = _option("--covariate", "COLUMN", "texts", "A column to adjust for.")
+    categorical: list[str] = _option(
+        "--categorical", "COLUMN", "texts", "A covariate whose numbers are groups."
+    )
+    groups: list[str] = _option(
+        "--group", "COLUMN", "texts", "A column of groups to compare, such as sex."
+    )
+    survey_weights: str | None = _option(
+        "--survey-weights", "COLUMN", "text", "The column of survey weights."
+    )
+    cluster: str | None = _option(
+        "--cluster", "COLUMN", "text", "The column of sampled clusters, such as schools."
+    )
+    tables: list[str] = _option(
+        "--table", "NAME", "texts", "A sheet, R data frame or zipped file to read."
+    )
+    header: int | None = _option(
+        "--header", "ROW", "integer", "The row of column names; 0 for none."
+    )
+    encoding: str | None = _option("--encoding", "NAME", "text", "The text encoding, such as gbk.")
+    separator: str | None = _option("--separator", "MARK", "text", "One character, tab or space.")
+    decimal: str | None = _option("--decimal", "MARK", "text", "The decimal mark: . or ,")
+
+
+FLAGS = {entry.name: entry.metadata for entry in fields(Options)}
+
+
+def mention(name: str) -> str:
+    """An option as a message names it: "id (--id)"."""
+    return f"{name} ({FLAGS[name]['flag']})"
 
 
 def checked(given: Mapping[str, Any]) -> Options:
     """Options from keyword arguments, where `None` means not stated."""
-    positions(given, [entry.name for entry in fields(Options)], "The call", "option")
+    from ..core.arguments import positions
+    from .option_values import usable
+
+    positions(given, list(FLAGS), "The call", "option")
     stated = {name: value for name, value in given.items() if value is not None}
-    for name, value in stated.items():
-        match name:
-            case "scale":
-                value = bounds(value)
-            case "id" | "wave" | "encoding":
-                if not isinstance(value, str | numbers.Integral):
-                    raise InputError(f"{name} must be one name; got {type(value).__name__}.")
-                value = str(value)
-            case "reverse" | "covariates" | "categorical" | "tables":
-                value = distinct_names(value, name)
-            case "waves" | "missing_codes":
-                several = isinstance(value, Iterable) and not isinstance(value, str)
-                value = list(value) if several else [value]
-            case "columns":
-                pairs = _mapping(value, name, '{"T1": "*", "T2": "*_fu"}').items()
-                value = {wave: _template_or_names(entry) for wave, entry in pairs}
-            case "rename":
-                pairs = _mapping(value, name, '{"old": "new"}').items()
-                value = {str(old): str(new) for old, new in pairs}
-            case "answers":
-                value = _mapping(value, name, '{"Not at all": 0, "Several days": 1}')
-            case "duplicates":
-                value = choice(value, name, ["error", "first", "last"])
-            case "decimal":
-                value = choice(value, name, [".", ","])
-            case "header":
-                value = 0 if value is False else integer(value, "header (a row number)", low=0)
-            case "separator":
-                value = {"tab": "\t", "\\t": "\t", "space": " "}.get(str(value), str(value))
-                if len(value) != 1 or value in '"\r\n':
-                    raise InputError(
-                        f'separator must be one character, "tab" or "space"; got {value!r}.'
-                    )
-        stated[name] = value
-    options = Options(**stated)
+    options = Options(
+        **{name: usable(name, FLAGS[name]["form"], value) for name, value in stated.items()}
+    )
+    _refuse_conflicts(options)
+    return options
+
+
+def _refuse_conflicts(options: Options) -> None:
     if options.by_position and (options.id or options.wave):
         raise InputError(
             "by_position (--by-position) pairs the rows of separate files that have no id. "
@@ -83,20 +133,11 @@ def checked(given: Mapping[str, Any]) -> Options:
         raise InputError(
             "columns (--columns) describes wide data and wave (--wave) long data. Give only one."
         )
-    if options.id and options.id == options.wave:
-        raise InputError(f"id and wave both name {options.id}. Give two different columns.")
-    return options
-
-
-def _mapping(value: Any, name: str, example: str) -> dict[Any, Any]:
-    if not hasattr(value, "items"):
-        raise InputError(f"{name} must be a mapping such as {example}; got {value!r}.")
-    return dict(value.items())
-
-
-def _template_or_names(entry: Any) -> str | list[str]:
-    if not isinstance(entry, str):
-        return distinct_names(entry, "columns")
-    if entry.count("*") == 1 and "," not in entry:
-        return entry
-    return distinct_names([name.strip() for name in entry.split(",")], "columns")
+    if bool(options.item) != bool(options.score):
+        raise InputError("A row for each answer needs both item (--item) and score (--score).")
+    roles = dict.fromkeys(options.id, "id")
+    for role in ("wave", "item", "score"):
+        if (column := getattr(options, role)) and roles.setdefault(column, role) != role:
+            raise InputError(
+                f"{roles[column]} and {role} both name {column}. Give two different columns."
+            )

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
+
 from ..core.arguments import Names, PerSymptom
 from ..core.errors import ModelWarning
 from ..data.panel import Panel
@@ -19,7 +21,7 @@ def read_panel(
     anchors: PerSymptom | None = None,
     symptoms: Source | Iterable[str] | Sequence[Mapping[str, Any]] | None = None,
     reverse: Names | None = None,
-    id: str | None = None,
+    id: Names | None = None,
     wave: str | None = None,
     waves: Iterable[Hashable] | None = None,
     columns: Mapping[Any, Names] | None = None,
@@ -35,6 +37,14 @@ def read_panel(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    ranges: Mapping[str, Sequence[float] | str] | pd.DataFrame | None = None,
+    item: str | None = None,
+    score: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    drop_unidentified: bool = False,
+    groups: Names | None = None,
+    survey_weights: str | None = None,
+    cluster: str | None = None,
 ) -> Panel:
     """Read a study from files or DataFrames: wide, long, or one table for each wave.
 
@@ -44,19 +54,26 @@ def read_panel(
     Parameters
     ----------
     data
-        A text, Excel, SPSS, Stata or R data file, a DataFrame, or a list with one for each wave.
+        A text, Excel, SPSS, Stata, SAS, Parquet or R data file, a zip of such files, a DataFrame,
+        or a list with one for each wave.
     scale
         The lowest and the highest possible score. Values outside are refused.
+    ranges
+        The same for items that have their own, by name or pattern: ``{"pain": (0, 100)}``.
     anchors
         The score that means no symptom: one number, or one for each symptom. The default is the
-        lower end of the scale, inferred only for whole numbers that start at 0 or 1.
+        lower end of its range, inferred only for whole numbers that start at 0 or 1.
     symptoms
         A symptom sheet (a file, a DataFrame or a list of records), or item names without their
         wave. Names may be patterns (``"phq*"``) or ranges (``"phq1:phq9"``).
     reverse
         Items to reverse, so that higher means worse.
     id, wave
-        The column that identifies people and, in long data, the column of waves.
+        The column or columns that identify people and, in long data, the column of waves.
+    item, score
+        With a row for each answer, the column that names the item and the one with its score.
+    where
+        The rows to read, as in ``{"arm": "control"}``. A list keeps several values.
     waves
         The waves to keep, first to last.
     columns
@@ -68,14 +85,20 @@ def read_panel(
         Pair the rows of separate tables by their position, where there is no id.
     duplicates
         What to do with a repeated visit: ``"error"``, or keep the ``"first"`` or ``"last"`` row.
+    drop_unidentified
+        Leave out rows that have scores but no id or no wave, in place of refusing them.
     missing_codes
         Numbers or words that mean missing, in symptoms and covariates.
     answers
-        The score of each answer written as a word, as in ``{"Several days": 1}``.
+        The score of each answer's words or value label, as in ``{"Several days": 1}``.
     covariates, categorical
         Columns to adjust for. Text becomes 0/1 columns, as do numbers named in `categorical`.
+    groups
+        Columns to keep for `Panel.select` and for comparisons. Nothing is adjusted for them.
+    survey_weights, cluster
+        The column of each person's weight, and of the school or other unit sampled as a whole.
     tables
-        The sheets of a workbook, or the data frames of an R file, to read.
+        The sheets of a workbook, the data frames of an R file or the files of a zip to read.
     header
         The row that holds the column names, counting from 1; 0 if there is none.
     encoding, separator, decimal

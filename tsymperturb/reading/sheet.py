@@ -40,7 +40,7 @@ class Sheet:
 
 def read_sheet(symptoms: Any, notes: list[str]) -> Sheet:
     """The `symptoms` option: a sheet (a file, a DataFrame or records), or names and patterns."""
-    if symptoms is None:
+    if isinstance(symptoms, list) and not symptoms:
         return Sheet()
     if isinstance(symptoms, list | tuple) and len(symptoms) == 1 and _is_path(symptoms[0]):
         symptoms = symptoms[0]

@@ -74,12 +74,13 @@ def find_layout(
 
 def _id_column(table: Table, options: Options) -> str | None:
     if options.id:
+        (stated,) = options.id
         # A file for one wave may mark its id as it marks its items.
-        marked = [c for c in table.columns if meaning(key(c).replace(key(options.id), "", 1))]
-        marked = [c for c in marked if key(options.id) in key(c)]
-        if not find(options.id, table.columns) and len(marked) == 1:
+        marked = [c for c in table.columns if meaning(key(c).replace(key(stated), "", 1))]
+        marked = [c for c in marked if key(stated) in key(c)]
+        if not find(stated, table.columns) and len(marked) == 1:
             return marked[0]
-        return require(options.id, table.columns, f"For {table.name}, id (--id)")
+        return require(stated, table.columns, f"For {table.name}, id (--id)")
     if options.by_position:
         return None
     likely = [column for column in table.columns if _ID.fullmatch(key(column))]
