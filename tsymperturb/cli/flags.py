@@ -5,12 +5,14 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
 import typer
 from typer import Argument, Option
 
+from .. import __version__
 from ..core.errors import CAUTION, InputError
+from .reader_flags import number_or_word, reader_options, with_reader_flags
 
 if TYPE_CHECKING:
     from ..report.settings import Job
@@ -44,9 +46,6 @@ def _not_zero(jobs: int) -> int:
     return jobs
 
 
-Text: TypeAlias = str | None
-Texts: TypeAlias = list[str] | None
-
 Files = Annotated[list[Path], Argument(metavar="FILE", help="The study, or one file a wave.")]
 Out = Annotated[Path, _flag("--out", "DIR", "The folder to write.", parser=_named)]
 Resamples = Annotated[int, _flag("--bootstrap", "N", "Resamples; 0 skips all resampling.", min=0)]
@@ -54,46 +53,13 @@ Seed = Annotated[int, _flag("--seed", "S", "The seed of every random draw.", min
 Jobs = Annotated[
     int, _flag("--jobs", "N", "Processes to use; -1 means every core.", callback=_not_zero)
 ]
-
-Scale = Annotated[
-    tuple[float, float] | None, _flag("--scale", "LOW HIGH", "The lowest and highest score.")
-]
-Anchor = Annotated[float | None, _flag("--anchor", "SCORE", "The score that means no symptom.")]
-Symptoms = Annotated[
-    Texts, _flag("--symptoms", "SHEET", "A symptom sheet; or items, such as phq* (repeatable).")
-]
-Reverse = Annotated[Texts, _flag("--reverse", "ITEM", "An item to reverse (repeatable).")]
-Id = Annotated[Text, _flag("--id", "COLUMN", "The column that identifies people.")]
-Wave = Annotated[Text, _flag("--wave", "COLUMN", "The column of waves in long data.")]
 Waves = Annotated[
     tuple[str, str] | None, _flag("--waves", "A B", "The two waves to use, the earlier first.")
 ]
-KeepWave = Annotated[
-    Texts, _flag("--keep-wave", "WAVE", "A wave to read, first to last (repeatable).")
+Penalty = Annotated[
+    str, _flag("--penalty", "P", "scaled, cv, cv-1se, or a number (the paper's is 0.03).")
 ]
-Columns = Annotated[
-    Texts, _flag("--columns", "WAVE=NAMES", "A wave's columns, as in T2=*_fu (repeatable).")
-]
-Rename = Annotated[Texts, _flag("--rename", "OLD=NEW", "A column's new name (repeatable).")]
-ByPosition = Annotated[bool, Option("--by-position", help="Pair the files' rows by position.")]
-Duplicates = Annotated[
-    Text, _flag("--duplicates", "WHICH", "Keep the first or last row of a repeated visit.")
-]
-MissingCode = Annotated[
-    Texts, _flag("--missing-code", "N", "A number or word that means missing (repeatable).")
-]
-Answer = Annotated[
-    Texts, _flag("--answer", "WORDS=SCORE", "The score of an answer in words (repeatable).")
-]
-Covariate = Annotated[Texts, _flag("--covariate", "COLUMN", "A column to adjust for (repeatable).")]
-Categorical = Annotated[
-    Texts, _flag("--categorical", "COLUMN", "A covariate whose numbers are groups (repeatable).")
-]
-Table = Annotated[Texts, _flag("--table", "NAME", "A sheet or R data frame to read (repeatable).")]
-Header = Annotated[int | None, _flag("--header", "ROW", "The row of column names; 0 for none.")]
-Encoding = Annotated[Text, _flag("--encoding", "NAME", "The text encoding, such as gbk.")]
-Separator = Annotated[Text, _flag("--separator", "MARK", "One character, tab or space.")]
-Decimal = Annotated[Text, _flag("--decimal", "MARK", "The decimal mark: . or ,")]
+Missing = Annotated[str, _flag("--missing", "HOW", "complete, or em to use partial answers too.")]
 
 
 def _command(work: Callable[P, None]) -> Callable[P, None]:
@@ -118,9 +84,7 @@ def _command(work: Callable[P, None]) -> Callable[P, None]:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print("tsymperturb", version("tsymperturb"))
+        print("tsymperturb", __version__)
         raise typer.Exit
 
 
@@ -134,90 +98,48 @@ def _program(
 
 
 @_command
+@with_reader_flags
 def analyze(
     files: Files,
     out: Out,
-    scale: Scale = None,
-    anchors: Anchor = None,
-    symptoms: Symptoms = None,
-    id: Id = None,
-    wave: Wave = None,
-    waves: Waves = None,
-    missing_codes: MissingCode = None,
-    covariates: Covariate = None,
-    penalty: Annotated[
-        str, _flag("--penalty", "P", "scaled, cv, cv-1se, or a number (the paper's is 0.03).")
-    ] = "scaled",
-    missing: Annotated[
-        str, _flag("--missing", "HOW", "complete, or em to use partial answers too.")
-    ] = "complete",
+    pair: Waves = None,
+    penalty: Penalty = "scaled",
+    missing: Missing = "complete",
     plan: Annotated[Path | None, _flag("--plan", "FILE", "A saved plan for scoring.")] = None,
     bootstrap: Resamples = 1000,
     seed: Seed = 1,
     jobs: Jobs = 1,
-    keep_waves: KeepWave = None,
-    reverse: Reverse = None,
-    columns: Columns = None,
-    rename: Rename = None,
-    by_position: ByPosition = False,
-    duplicates: Duplicates = None,
-    answers: Answer = None,
-    categorical: Categorical = None,
-    tables: Table = None,
-    header: Header = None,
-    encoding: Encoding = None,
-    separator: Separator = None,
-    decimal: Decimal = None,
+    **reading: Any,
 ) -> None:
     """Turn a study's files into a report, with its tables and figures."""
-    flags = dict(locals())
     from ..scoring.plan import Plan
     from . import commands
 
     analysis = {
-        "waves": waves if keep_waves else None,
+        "waves": pair if reading["waves"] else None,
         "penalty": _penalty(penalty),
         "missing": missing,
         "n_resamples": bootstrap,
         "rng": seed,
     }
-    job = _job(flags, plan=Plan.load(plan) if plan else None, analysis=analysis)
+    job = _job(files, reading, pair, plan=Plan.load(plan) if plan else None, analysis=analysis)
     commands.run(job, out, jobs, [plan] if plan else [])
 
 
 @_command
+@with_reader_flags
 def inspect(
     files: Files,
     out: Annotated[Path, _flag("--out", "SHEET", "The symptom sheet to write.")] = Path(
         "symptoms.csv"
     ),
-    scale: Scale = None,
-    anchors: Anchor = None,
-    symptoms: Symptoms = None,
-    id: Id = None,
-    wave: Wave = None,
-    waves: Waves = None,
-    missing_codes: MissingCode = None,
-    covariates: Covariate = None,
-    keep_waves: KeepWave = None,
-    reverse: Reverse = None,
-    columns: Columns = None,
-    rename: Rename = None,
-    by_position: ByPosition = False,
-    duplicates: Duplicates = None,
-    answers: Answer = None,
-    categorical: Categorical = None,
-    tables: Table = None,
-    header: Header = None,
-    encoding: Encoding = None,
-    separator: Separator = None,
-    decimal: Decimal = None,
+    pair: Waves = None,
+    **reading: Any,
 ) -> None:
     """Show how a study is read, and draft its symptom sheet."""
-    flags = dict(locals())
     from . import commands
 
-    commands.inspect(_job(flags), out)
+    commands.inspect(_job(files, reading, pair), out)
 
 
 @_command
@@ -261,68 +183,24 @@ def reproduce(
     commands.reproduce(out, jobs, {key: value for key, value in given.items() if value is not None})
 
 
-def _job(flags: dict[str, Any], **rest: Any) -> "Job":
-    """The files, and the reader's flags as the options of `read_panel`."""
-    from dataclasses import fields
-
-    from ..reading.layout.wave_order import against_their_names
-    from ..reading.options import Options
+def _job(
+    files: list[Path], flags: dict[str, Any], pair: tuple[str, str] | None, **rest: Any
+) -> "Job":
     from ..report.settings import Job
 
-    if not flags["keep_waves"] and against_their_names(pair := list(flags["waves"] or ())):
-        later, earlier = pair
-        raise InputError(
-            f"--waves takes the earlier wave first, but by their names {later} comes after "
-            f"{earlier}. Swap them. If the names mislead, state the order with "
-            f"--keep-wave {later} --keep-wave {earlier}."
-        )
-    flags = flags | {
-        "waves": flags["keep_waves"] or flags["waves"],
-        "missing_codes": [_number_or_word(code) for code in flags["missing_codes"] or ()],
-        "columns": _mapping(flags["columns"], "--columns", '"T2=*_fu"'),
-        "rename": _mapping(flags["rename"], "--rename", "old=new"),
-        "answers": {
-            words: _number_or_word(score)
-            for words, score in _mapping(flags["answers"], "--answer", '"Several days=1"').items()
-        },
-    }
-    given = {entry.name: flags[entry.name] for entry in fields(Options)}
-    reading = {name: value for name, value in given.items() if value not in (None, [], (), {})}
-    named = [Path(name).expanduser() for name in reading.get("symptoms", ())]
-    sheet = named[0] if len(named) == 1 and os.path.isfile(named[0]) else None
-    if sheet:
-        del reading["symptoms"]
-    return Job([file.expanduser() for file in flags["files"]], sheet, reading, **rest)
-
-
-def _mapping(entries: Texts, flag: str, example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for entry in entries or ():
-        name, _, value = (part.strip() for part in entry.rpartition("="))
-        if not name or not value:
-            raise InputError(f"{flag} needs a name, = and a value, as in {example}; got {entry!r}.")
-        if name in pairs:
-            raise InputError(f"{flag} gives {name} more than once. Give it once.")
-        pairs[name] = value
-    return pairs
+    reading, sheet = reader_options(flags, pair)
+    return Job([file.expanduser() for file in files], sheet, reading, **rest)
 
 
 def _penalty(text: str) -> float | str:
     from ..estimate.estimator import RULES
 
-    penalty = _number_or_word(text)
+    penalty = number_or_word(text)
     if isinstance(penalty, str) and penalty not in RULES:
         raise InputError(
             f"--penalty must be {', '.join(RULES)} or a number such as 0.03; got {text!r}."
         )
     return penalty
-
-
-def _number_or_word(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
 
 
 def main() -> None:

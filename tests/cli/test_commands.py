@@ -7,7 +7,6 @@ import subprocess
 import sys
 import time
 from dataclasses import fields
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +21,7 @@ from tsymperturb.reading.layout.wave_order import waves_option
 from tsymperturb.reading.options import Options
 from tsymperturb.report import figures
 
-REFERENCE = Path(__file__).parents[1] / "book" / "reference"
+REFERENCE = Path(__file__).parents[2] / "book" / "reference"
 PROGRAM = [sys.executable, "-m", "tsymperturb"]
 QUICK = "--out out --bootstrap 0"
 AS_EXPECTED = f"--symptoms symptoms.csv --penalty 0.03 {QUICK}"
@@ -295,7 +294,7 @@ def test_help_loads_nothing_heavy():
     )
     assert "--missing-code" in shown.stdout and "typer" in shown.stderr
     assert not re.search("numpy|pandas|matplotlib|jinja2", shown.stderr)
-    assert run("--version") == f"tsymperturb {version('tsymperturb')}"
+    assert run("--version") == f"tsymperturb {tsp.__version__}"
 
 
 def test_every_flag_is_documented_and_every_reader_option_has_one():
