@@ -218,7 +218,7 @@ def test_repeat_follows_moved_files_and_refuses_changed_ones(monkeypatch):
 
 
 def test_an_unusable_folder_is_refused_before_the_work(monkeypatch):
-    monkeypatch.setattr(commands, "read_panel", pytest.fail)
+    monkeypatch.setattr(commands.Job, "read", pytest.fail)
     assert "is a file" in refused("analyze clean.csv --out wave1.csv")
     shutil.copy("clean.csv", "edges.csv")
     assert "is an input" in refused("analyze edges.csv --out .")

@@ -13,7 +13,6 @@ from ..core.errors import CAUTION, InputError
 from ..core.spreadsheet import write_csv
 from ..datasets.paper import paper_system
 from ..reading.inspection import inspect_file
-from ..reading.read import read_panel
 from ..report import settings
 from ..report.contents import NAMES, write_contents
 from ..report.folder import output_folder
@@ -66,7 +65,7 @@ def reproduce(out: Path, n_jobs: int, options: dict[str, Any]) -> None:
 
 def inspect(job: Job, out: Path) -> None:
     """Show how the files are understood, and write a symptom sheet to edit."""
-    found = inspect_file(job.data, **_reading(job))
+    found = inspect_file(job.data, **job.reader_options)
     outcome = _offer_sheet(found.sheet, out.expanduser())
     say("The data cannot be read yet." if found.problem else "The data can be read.")
     say()
@@ -79,15 +78,11 @@ def inspect(job: Job, out: Path) -> None:
     say(outcome)
 
 
-def _reading(job: Job) -> dict[str, Any]:
-    return job.reading | ({"symptoms": job.sheet} if job.sheet else {})
-
-
 def _carry_out(job: Job, draft: Path, out: Path, n_jobs: int, warned: list[str]) -> Analysis:
     # A bar in a log file is only clutter.
     progress = sys.stderr.isatty()
-    panel = read_panel(job.data, **_reading(job))
-    inputs = settings.describe_inputs(job, draft, out)
+    panel = job.read()
+    inputs = settings.describe_inputs(job, draft)
     result = analyze(panel, job.plan, **job.analysis, n_jobs=n_jobs, progress=progress)
     write_contents(result, draft, inputs=inputs, alerts=warned, progress=progress)
     return result
