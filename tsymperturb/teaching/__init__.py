@@ -1,6 +1,5 @@
-"""Answer checks for the book's exercises."""
+"""What a course needs: answer checks, homework, and the diagrams of the Foundations chapters."""
 
-from .exercises import ask, check
-from .question import Feedback, Question
+import lazy_loader
 
-__all__ = ["Feedback", "Question", "ask", "check"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
