@@ -17,7 +17,7 @@ from typer.testing import CliRunner
 
 import tsymperturb as tsp
 from tsymperturb.cli import app, commands
-from tsymperturb.reading.layout.wave_order import waves_option
+from tsymperturb.reading.naming.wave_order import waves_option
 from tsymperturb.reading.options import Options
 from tsymperturb.report import figures
 

@@ -9,7 +9,7 @@ import pytest
 
 import tsymperturb as tsp
 from tsymperturb.core.errors import ModelWarning
-from tsymperturb.reading.layout.wave_order import in_order
+from tsymperturb.reading.naming.wave_order import in_order
 
 ITEMS = [f"phq{i}" for i in range(1, 7)]
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import tsymperturb as tsp
-from tsymperturb.reading.layout.wave_order import in_order
+from tsymperturb.reading.naming.wave_order import in_order
 
 ITEMS = [f"phq{i}" for i in range(1, 7)]
 WORDS = ["sad", "tired", "initial insomnia", "guilt", "end_of_day", "rest"]

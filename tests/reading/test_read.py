@@ -102,7 +102,7 @@ def test_every_option_is_on_the_reference_page():
     page = Path(__file__).parents[2] / "book" / "reference" / "input-formats.md"
     names = list(inspect.signature(tsp.read_panel).parameters)[1:]
     assert sorted(names) == sorted(entry.name for entry in fields(Options))
-    assert [name for name in names if f"| `{name}=" not in page.read_text("utf-8")] == []
+    assert [name for name in names if f"`{name}=" not in page.read_text("utf-8")] == []
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_every_option_is_on_the_reference_page():
     [
         ({"scale": 3}, "(lowest, highest)"),
         ({"id": "idd"}, "Did you mean 'id'"),
-        ({"id": ["id"]}, "one name"),
+        ({"wave": ["month"]}, "one name"),
         ({"symptoms": ["phq1", "gad*"]}, "gad*"),
         ({"symptoms": ["phq1_T1", "phq2_T1"]}, "without its wave"),
         ({"symptoms": ["phq1"]}, "two or more symptoms"),

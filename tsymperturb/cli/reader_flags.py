@@ -92,7 +92,7 @@ def _parsed(value: Any, entry: Mapping[str, str]) -> Any:
 
 
 def _refuse_backwards(first: str, second: str) -> None:
-    from ..reading.layout.wave_order import against_their_names
+    from ..reading.naming.wave_order import against_their_names
 
     if against_their_names([first, second]):
         raise InputError(

@@ -68,8 +68,11 @@ class Options:
         "Keep the first or last row of a repeated visit.",
         default="error",
     )
-    drop_unidentified: bool = _option(
-        "--drop-unidentified", "", "switch", "Leave out rows that lack an id or a wave."
+    drop_unusable: bool = _option(
+        "--drop-unusable",
+        "",
+        "switch",
+        "Leave out rows with no id, wave, survey weight or cluster.",
     )
     missing_codes: list[Any] = _option(
         "--missing-code", "N", "values", "A number or word that means missing."

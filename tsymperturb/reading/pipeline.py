@@ -13,7 +13,7 @@ from ..data.panel import Panel
 from ..data.provenance import Provenance
 from .files.sources import Sources, load
 from .files.table import Table, refuse_many_cells
-from .layout import selection, wave_order
+from .layout import selection
 from .layout.arrangement import Layout, Wave, find_layout
 from .layout.people import (
     everyone,
@@ -24,12 +24,13 @@ from .layout.people import (
     scored,
     without_empty_repeats,
 )
-from .names import expand
+from .naming import wave_order
+from .naming.names import expand
 from .options import Options
 from .sheet import Sheet, read_sheet
-from .values.answers import Grid, check_range, read_scores
 from .values.cells import Converter
 from .values.covariates import covariate_columns, read_covariates
+from .values.grid import Grid, check_range, read_scores
 from .values.keying import choose_anchors, item_notes, reversal_note, reverse_keyed, shifted_waves
 
 

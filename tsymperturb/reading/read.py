@@ -41,7 +41,7 @@ def read_panel(
     item: str | None = None,
     score: str | None = None,
     where: Mapping[str, Any] | None = None,
-    drop_unidentified: bool = False,
+    drop_unusable: bool = False,
     groups: Names | None = None,
     survey_weights: str | None = None,
     cluster: str | None = None,
@@ -85,7 +85,7 @@ def read_panel(
         Pair the rows of separate tables by their position, where there is no id.
     duplicates
         What to do with a repeated visit: ``"error"``, or keep the ``"first"`` or ``"last"`` row.
-    drop_unidentified
+    drop_unusable
         Leave out rows that have scores but no id or no wave, in place of refusing them.
     missing_codes
         Numbers or words that mean missing, in symptoms and covariates.

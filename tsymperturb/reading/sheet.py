@@ -14,7 +14,7 @@ from ..core.errors import InputError, listing
 from ..core.spreadsheet import unescape
 from .files.formats import open_file
 from .files.table import Table, from_frame, is_blank
-from .names import key, text
+from .naming.names import key, text
 from .options import Options
 from .values.cells import parse_number
 

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...core.errors import InputError, counted, listing
 from ...core.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, refuse_above
-from ..names import text
+from ..naming.names import text
 from ..options import Options
 from .table import Table, from_frame, from_rows, refuse_many_cells
 from .text_files import read_text

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ...core.errors import InputError, listing
-from ..layout.wave_names import wave_in
-from ..names import find, require
+from ..naming.names import find, require
+from ..naming.wave_names import wave_in
 from ..options import Options
 from .formats import Contents, open_file
 from .table import Table, from_frame

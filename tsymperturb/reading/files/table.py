@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...core.errors import InputError, counted, listing
 from ...core.limits import MAX_UNPACKED_BYTES, refuse_above
-from ..layout.wave_order import meaning
-from ..names import text
+from ..naming.names import text
+from ..naming.wave_order import meaning
 
 Row = tuple[int, Sequence[Any]]
 BLANKS = frozenset(

@@ -9,13 +9,13 @@ import pandas as pd
 
 from ...core.errors import InputError, listing
 from ..files.table import Table, is_blank
-from ..names import expand, find, key, matching, require
+from ..naming.names import expand, find, key, matching, require
+from ..naming.wave_names import Columns, around, by_wave, plain_waves
+from ..naming.wave_order import in_order, lookup, meaning, wave_key
 from ..options import Options
 from . import hints
 from . import wave_files as several
 from .visits import refuse_own_times, rows_by_wave
-from .wave_names import Columns, around, by_wave, plain_waves
-from .wave_order import in_order, lookup, meaning, wave_key
 
 _ID = re.compile(
     r"(record|subject|subj|sub|participant|patient|person|respondent|case|study|user|client|p|s|u)?"

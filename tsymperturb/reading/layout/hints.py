@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from ...core.errors import listing
 from ..files.table import Table
-from ..names import key, text
-from .wave_names import around, remedy
-from .wave_order import in_order
+from ..naming.names import key, text
+from ..naming.wave_names import around, remedy
+from ..naming.wave_order import in_order
 
 USUAL_WAVE = re.compile(
     r"(wave|time|timepoint|visit|occasion|month|week|year|session|assessment|period|phase|round)s?"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.errors import InputError, counted, listing
 from ..files.table import is_blank
-from ..names import text
+from ..naming.names import text
 from ..options import Options
 from .arrangement import Layout, Wave
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arguments import Array
 from ...core.errors import InputError, listing
 from ..files.table import is_blank
-from ..names import expand, find, key, matching
+from ..naming.names import expand, find, key, matching
 from ..sheet import Sheet
 from .arrangement import Wave
 

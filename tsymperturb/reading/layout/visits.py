@@ -9,9 +9,9 @@ import pandas as pd
 from ...core.errors import InputError, listing
 from ...core.limits import MAX_STEPS, refuse_above
 from ..files.table import Table, is_blank
-from ..names import text
+from ..naming.names import text
+from ..naming.wave_order import ARM, against_their_names, in_order, lookup, wave_key
 from ..options import Options
-from .wave_order import ARM, against_their_names, in_order, lookup, wave_key
 
 
 def rows_by_wave(

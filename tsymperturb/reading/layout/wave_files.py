@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 
 from ...core.errors import InputError, listing
 from ..files.table import Table
-from ..names import key
+from ..naming.names import key
+from ..naming.wave_names import around, plain_waves
+from ..naming.wave_order import against_their_names, waves_option
 from . import hints
-from .wave_names import around, plain_waves
-from .wave_order import against_their_names, waves_option
 
 
 def refuse_unmatched(tables: list[Table]) -> NoReturn:

@@ -13,7 +13,7 @@ import pandas as pd
 from ...core.arguments import Array, number
 from ...core.errors import InputError
 from ..files.table import BLANKS
-from ..names import text
+from ..naming.names import text
 from ..options import Options
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")

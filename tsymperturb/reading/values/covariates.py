@@ -9,10 +9,10 @@ import pandas as pd
 from ...core.errors import InputError, counted, listing
 from ..layout.arrangement import Wave
 from ..layout.people import place
-from ..names import find, require, text
+from ..naming.names import find, require, text
 from ..options import Options
-from .answers import USUAL_CODES
 from .cells import Converter, reads_two_ways, refuse_two_readings
+from .grid import USUAL_CODES
 
 MAX_LEVELS = 30
 

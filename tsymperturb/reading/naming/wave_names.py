@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...core.errors import InputError, listing
-from ..names import key, matching
+from .names import key, matching
 from .wave_order import COUNTERS, GAP, NUMBERED_PHASES, PHASES, UNITS, in_order, wave_key
 
 # A word starts and ends where letters stop or change case.

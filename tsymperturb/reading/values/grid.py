@@ -13,7 +13,7 @@ from ...core.errors import InputError, counted, listing
 from ..layout.arrangement import Wave
 from ..layout.people import place
 from ..layout.selection import CHOOSE
-from ..names import text
+from ..naming.names import text
 from .cells import Converter, refuse_two_readings
 
 USUAL_CODES = [

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError, listing
-from ..names import key, text
+from .names import key, text
 
 GAP = r"[ _.-]?"
 _FOLLOW_UP = f"follow{GAP}up|fup|fu|随访"

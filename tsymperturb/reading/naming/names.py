@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.arguments import positions
+from ...core.arguments import positions
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
