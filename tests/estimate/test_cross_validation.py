@@ -4,11 +4,10 @@ from scipy.stats import zscore
 from sklearn.linear_model import LinearRegression, lasso_path
 
 import tsymperturb as tsp
-from tsymperturb.estimate.batch import fit_rows
-from tsymperturb.estimate.cross_validation import draw_folds
-from tsymperturb.estimate.estimator import Estimator
+from tsymperturb.estimate.estimators import Lagged
+from tsymperturb.estimate.penalties.cross_validation import draw_folds
 from tsymperturb.estimate.sample import Sample
-from tsymperturb.uncertainty.resampling import resample_counts
+from tsymperturb.estimate.transitions import Transitions
 
 
 def by_hand(X, Z, y, folds):
@@ -36,12 +35,10 @@ def test_both_rules_match_a_loop_in_which_copies_share_a_fold(study, n_covariate
     values = study(150, 4)
     Z = (values.sum(axis=(1, 2)) + 9 * np.random.default_rng(1).normal(size=150))[:, None]
     rows = np.column_stack([values[:, 0], Z[:, :n_covariates], values[:, 1]])
-    counts = resample_counts(150, 1, np.random.default_rng(2))[0]
-    best, cautious = (
-        fit_rows(rows, 4, Estimator(rule), weights=counts, rng=3).penalties
-        for rule in ("cv", "cv-1se")
-    )
-    folds = draw_folds(Sample(rows, counts, 4, "complete"), np.random.default_rng(3))
+    sample = Sample(values, Z[:, :n_covariates]).resampled(1, np.random.default_rng(2)).member((0,))
+    best, cautious = (Lagged(rule).fit(sample, 3).penalties for rule in ("cv", "cv-1se"))
+    counts = sample.counts
+    folds = draw_folds(Transitions.of(sample, "complete"), np.random.default_rng(3))
     assert np.ptp(np.bincount(folds[counts > 0])) <= 1
     rows, folds = np.repeat(rows, counts, axis=0), np.repeat(folds, counts)
     for j in range(4):

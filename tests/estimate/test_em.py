@@ -37,7 +37,7 @@ def test_any_gaps_and_weights_zero_the_gradient_of_the_likelihood(study, seed):
     rows, rng = study(150, 3, seed).reshape(150, 6), np.random.default_rng(seed)
     rows[rng.random(rows.shape) < 0.2] = np.nan
     weights = rng.integers(0, 4, 150)
-    sums, solved = em.em_sums(rows, weights)
+    sums, solved, _ = em.em_sums(rows, weights, 3)
     _, mean, cov = from_sums(sums)
     by_mean, by_cov = np.zeros(6), np.zeros((6, 6))
     for row, share in zip(rows, weights / weights.sum(), strict=True):

@@ -127,7 +127,7 @@ def test_individual_dynamics_average_out_unless_linked_to_severity(link):
 
 def test_drift_moves_the_truth_and_not_the_data():
     near(sample(sim.Drift(1)).values, sample().values, 0)
-    halfway, moved = (sim.Drift(amount)._future(B) for amount in (0.5, 1))
+    halfway, moved = (sim.Drift(amount).future_paths(B) for amount in (0.5, 1))
     assert not np.allclose(moved, B)
     near(np.sort(moved, axis=None), np.sort(B, axis=None), 1e-12)
     near(halfway, (B + moved) / 2, 1e-12)

@@ -9,10 +9,8 @@ from sklearn.linear_model import Lasso, Ridge
 
 import tsymperturb as tsp
 from tsymperturb.core.parallel import child_seeds
-from tsymperturb.estimate.estimator import Estimator
-from tsymperturb.estimate.rows import pair_rows
+from tsymperturb.estimate.estimators import Lagged
 from tsymperturb.uncertainty.bootstrap import percentile_interval
-from tsymperturb.uncertainty.resampling import resample_counts
 
 
 @pytest.fixture(scope="module")
@@ -32,10 +30,10 @@ def like(panel, values, **options):
 @pytest.fixture(scope="module")
 def by_hand(panel):
     """The same resamples, each fitted by scikit-learn and scored on its own."""
-    values = pair_rows(panel, None, Estimator()).values
+    values = np.hstack(Lagged().prepare(panel).scores.swapaxes(0, 1))
     scores = []
-    for counts in resample_counts(200, 40, np.random.default_rng(child_seeds(3, 1)[0])):
-        X, Y = np.hsplit(np.repeat(values, counts, axis=0), 2)
+    for drawn in np.random.default_rng(child_seeds(3, 1)[0]).integers(200, size=(40, 200)):
+        X, Y = np.hsplit(values[drawn], 2)
         paths = Lasso(0.03, tol=1e-13).fit(zscore(X), zscore(Y)).coef_
         B = paths * Y.std(axis=0)[:, None] / X.std(axis=0)
         covariances = [np.cov(part.T, bias=True) for part in (X, Y - X @ B.T)]

@@ -10,8 +10,7 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 import tsymperturb as tsp
 from tsymperturb.core.parallel import child_seeds
-from tsymperturb.estimate.estimator import Estimator
-from tsymperturb.estimate.rows import pair_rows
+from tsymperturb.estimate.estimators import Lagged
 from tsymperturb.uncertainty.permutation import (
     outcome_statistics,
     p_values,
@@ -117,7 +116,7 @@ def test_one_path_is_found_and_its_outcome_named():
 
 
 def test_held_out_r2_is_scikit_learns(panel, check):
-    values = pair_rows(panel, None, Estimator()).values
+    values = np.hstack(Lagged().prepare(panel).scores.swapaxes(0, 1))
     dealing = child_seeds(child_seeds(2, 2)[1], 11)[0]
     folds = PredefinedSplit(np.random.default_rng(dealing).permutation(200) % 10)
 

@@ -5,8 +5,7 @@ from scipy.stats import pearsonr
 
 import tsymperturb as tsp
 from tsymperturb.core.parallel import child_seeds
-from tsymperturb.estimate.estimator import Estimator
-from tsymperturb.estimate.rows import pair_rows
+from tsymperturb.estimate.estimators import Lagged
 from tsymperturb.uncertainty.stability import cs_coefficient
 
 
@@ -31,16 +30,24 @@ def test_each_subsample_is_a_whole_analysis_of_fewer_people(panel, diagonal):
     people = [190, 174, 159, 143, 128, 112, 97, 81, 66, 50]
     assert result.table["people"].to_list() == people
 
+    nodes = result.cs.index.drop("edges")
+
+    def paths(values):
+        B = tsp.fit(like(panel, values)).standardized_B.to_numpy()
+        return B[~np.eye(len(B), dtype=bool)]
+
     def measures(values):
         model = tsp.fit(like(panel, values))
         both = tsp.score(model, plan).table.join(tsp.centrality(model, diagonal=diagonal).table)
-        return both.sort_index()[result.cs.index].to_numpy()
+        return both.sort_index()[nodes].to_numpy()
 
-    values = panel.values[pair_rows(panel, None, Estimator()).people]
+    values = panel.values[Lagged().prepare(panel).people]
     rng = np.random.default_rng(child_seeds(3, 1)[0])
     kept = rng.permuted(np.arange(200) < np.c_[people], axis=1)
     expected = [pearsonr(measures(values[rows]), measures(values)).statistic for rows in kept]
-    assert result.correlations.to_numpy() == pytest.approx(np.array(expected), abs=1e-6)
+    assert result.correlations[nodes].to_numpy() == pytest.approx(np.array(expected), abs=1e-6)
+    edges = [pearsonr(paths(values[rows]), paths(values)).statistic for rows in kept]
+    assert result.correlations["edges"].to_list() == pytest.approx(edges, abs=1e-6)
 
 
 def test_cs_is_the_largest_share_at_which_more_than_95_percent_pass():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import counted, listing
+from ..core.notes import about
 from ..core.wording import percent
 from ..data.symptoms import SymptomSet
 from ..estimate.attrition import SEE_ATTRITION
@@ -150,7 +151,7 @@ def basis(result: Analysis) -> dict[str, str]:
 
 def notes(result: Analysis) -> list[str]:
     """What reading, fitting and scoring assumed or noticed, and what befell any resamples."""
-    drawn = result.bootstrap._troubles if result.bootstrap else ()
+    drawn = about(result.bootstrap.notes, "resamples") if result.bootstrap else ()
     # The fit has already said how many were lost; only how they differed is news.
     complete = estimation(result).missing == "complete"
     lost = result.attrition._differences if complete else []
@@ -164,7 +165,7 @@ def section_notes(result: Analysis) -> dict[str, list[str]]:
         "pairs": result.pairs and result.pairs.notes,
         "signal": result.signal and result.signal.notes,
         "bootstrap": result.bootstrap and result.bootstrap.notes,
-        "stability": result.stability and result.stability._troubles,
+        "stability": result.stability and about(result.stability.notes, "resamples"),
         "sensitivity": result.sensitivity and result.sensitivity._untried,
     }
     said = notes(result)

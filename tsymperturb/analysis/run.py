@@ -15,8 +15,8 @@ from ..core.results import Result
 from ..core.stored import FilePath
 from ..data.panel import Panel
 from ..estimate.attrition import Attrition, attrition
-from ..estimate.estimator import Penalty
 from ..estimate.fit import fit, fit_waves
+from ..estimate.penalties import Penalty
 from ..model.clpn import CLPN
 from ..perturb.blocking import EdgeRanking, rank_edges
 from ..perturb.dosage import DoseCurve, dose_curve

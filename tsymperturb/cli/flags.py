@@ -193,7 +193,7 @@ def _job(
 
 
 def _penalty(text: str) -> float | str:
-    from ..estimate.estimator import RULES
+    from ..estimate.penalties import RULES
 
     penalty = number_or_word(text)
     if isinstance(penalty, str) and penalty not in RULES:

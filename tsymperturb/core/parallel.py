@@ -1,16 +1,22 @@
 """Seeded work in chunks, through joblib, with the same answer on any number of workers."""
 
+import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .arguments import Seed, generator, integer
-from .errors import InputError
+from .errors import InputError, counted
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
+
+LONG_JOB = 60.0
+"""Seconds. A job that will take longer says so, as a warning of the "tsymperturb" logger."""
 
 
 def child_seeds(rng: Seed, count: int) -> list[np.random.SeedSequence]:
@@ -31,9 +37,19 @@ def chunk_sizes(total: int, values_each: int) -> list[int]:
 
 
 def run(
-    work: Callable[[Job], Answer], jobs: Sequence[Job], *, n_jobs: int = 1, progress: str = ""
+    work: Callable[[Job], Answer],
+    jobs: Sequence[Job],
+    *,
+    n_jobs: int = 1,
+    progress: bool | str = False,
+    name: str = "This step",
+    shorter: str = "",
 ) -> Iterator[Answer]:
-    """Yield `work(job)` for each job in order; `progress` is the label of a progress bar."""
+    """Yield `work(job)` for each job in order.
+
+    `name` labels the progress bar and the notice of a long job; text for `progress` does too.
+    `shorter` is a clause on what would shorten the job.
+    """
     from joblib.parallel import Parallel, delayed, get_active_backend
     from tqdm import tqdm
 
@@ -44,20 +60,38 @@ def run(
     workers = get_active_backend()[0].effective_n_jobs(n_jobs)
     # Rounds bound the answers held at once, also on Dask, which cannot stream them.
     step = 1 if workers <= 1 else 8 * workers
+    # The first round is short, so that a long job is announced early.
+    starts = [0, *range(max(workers, 1), len(jobs), step), len(jobs)]
+    name = progress if isinstance(progress, str) and progress else name
     with (
-        tqdm(total=len(jobs), desc=progress, disable=not progress, delay=1, leave=False) as bar,
+        tqdm(total=len(jobs), desc=name, disable=not progress, delay=1, leave=False) as bar,
         Parallel(n_jobs=n_jobs) as parallel,
     ):
-        for start in range(0, len(jobs), step):
-            answers = parallel(delayed(_on_one_thread)(work, j) for j in jobs[start : start + step])
-            bar.update(len(answers))
-            yield from answers
+        seconds, announced = 0.0, False
+        for start, end in pairwise(starts):
+            timed = parallel(delayed(_on_one_thread)(work, job) for job in jobs[start:end])
+            seconds += sum(taken for _, taken in timed)
+            expected = seconds / max(end, 1) * len(jobs) / max(workers, 1)
+            if expected > LONG_JOB and end < len(jobs) and not announced:
+                bar.clear()
+                _announce(name, expected, shorter)
+                announced = True
+            bar.update(len(timed))
+            yield from (answer for answer, _ in timed)
 
 
-def _on_one_thread(work: Callable[[Job], Answer], job: Job) -> Answer:
+def _announce(name: str, seconds: float, shorter: str) -> None:
+    workers = "More workers (n_jobs) would shorten it"
+    remedy = f"{shorter}, and so would more workers (n_jobs)" if shorter else workers
+    minutes = counted(round(seconds / 60), "minute")
+    logging.getLogger("tsymperturb").warning("%s will take about %s. %s.", name, minutes, remedy)
+
+
+def _on_one_thread(work: Callable[[Job], Answer], job: Job) -> tuple[Answer, float]:
     # Threads slow these small matrices down, and their number would change the rounding.
     with _thread_pools().limit(limits=1):
-        return work(job)
+        start = time.perf_counter()
+        return work(job), time.perf_counter() - start
 
 
 @cache

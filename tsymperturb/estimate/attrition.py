@@ -1,16 +1,17 @@
-"""Who is lost between two waves, and how they differed at the first."""
+"""Who is lost between waves, and how they differed at the first."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.arguments import Array
 from ..core.errors import listing
+from ..core.notes import Level, Note
 from ..core.results import Result
 from ..data.panel import Panel
-from .rows import wave_positions
+from .preparation import Waves, named, wave_positions
 
 LARGE_LOSS = 0.2
 NOTABLE_DIFFERENCE = 0.2
@@ -21,20 +22,21 @@ SEE_ATTRITION = "with attrition()"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Attrition(Result):
-    """The sample's flow between two waves.
+    """The sample's flow from an earlier wave to a later one, or through several.
 
     Attributes
     ----------
     flow
         How many people are in the panel, are left out for each reason, and are complete pairs.
-        Each person is counted under the first reason that applies.
+        Each person is counted under the first reason that applies. People with no answer until
+        after the first wave were not yet recruited, and are not compared as lost.
     table
         For the mean of all symptoms, each symptom and each covariate: the earlier wave's mean
         among the complete pairs (`kept`) and among the others (`lost`), how many of the lost had
         a value (`n_lost`), and `difference`, lost minus kept in SDs of everyone with a value.
     """
 
-    waves: tuple[Any, Any]
+    waves: tuple[Any, ...]
     n_people: int
     n_complete: int
     flow: pd.Series
@@ -43,21 +45,24 @@ class Attrition(Result):
     _caution = ""
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """Why people were left out, how they differed, and what to do about a large loss."""
-        if not self.n_lost:
+        reasons = [f"{reason}, {n}" for reason, n in self.flow.iloc[1:-1].items() if n]
+        if not reasons:
             return ()
-        reasons = (f"{reason}, {n}" for reason, n in self.flow.iloc[1:-1].items() if n)
-        notes = [f"Left out: {'; '.join(reasons)}.", *self._differences]
-        if self.n_lost >= LARGE_LOSS * self.n_people:
-            notes.append(
-                f"{1 - self.n_complete / self.n_people:.0%} of the people are left out. Consider "
-                "missing='em', which uses their other answers."
+        notes = [Note(f"Left out: {'; '.join(reasons)}.", topic="people"), *self._differences]
+        recruited = self.n_people - self.n_unrecruited
+        if self.n_lost and self.n_lost >= LARGE_LOSS * recruited:
+            whom = "the people recruited" if self.n_unrecruited else "the people"
+            text = (
+                f"{self.n_lost / recruited:.0%} of {whom} are left out. "
+                "Consider missing='em', which uses their other answers."
             )
+            notes.append(Note(text, Level.CAUTION, "people"))
         return tuple(notes)
 
     @property
-    def _differences(self) -> list[str]:
+    def _differences(self) -> list[Note]:
         """A note on how those left out differed, if they did."""
         sizes, lost = self.table["difference"], self.table["n_lost"]
         # Twice the standard error keeps a handful of people from passing for a pattern.
@@ -67,28 +72,42 @@ class Attrition(Result):
             return []
         largest = differing.sort_values(key=abs, ascending=False).items()
         shown = listing((f"{name} ({size:+.2f} SD)" for name, size in largest), 5)
-        return [f"At wave {self.waves[0]}, those left out differed from those kept in {shown}."]
+        text = f"At wave {self.waves[0]}, those left out differed from those kept in {shown}."
+        return [Note(text, Level.CAUTION, "differences")]
+
+    @property
+    def n_unrecruited(self) -> int:
+        """How many people joined the study only after the first of these waves."""
+        return int(self.flow.get(_unrecruited(self.waves[0]), 0))
 
     @property
     def n_lost(self) -> int:
-        """How many people a fit on complete pairs leaves out."""
-        return self.n_people - self.n_complete
+        """How many people a fit on complete pairs leaves out, of those recruited by then."""
+        return self.n_people - self.n_unrecruited - self.n_complete
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = (
-            f"{self.n_complete} of {self.n_people} people are complete at waves "
-            f"{self.waves[0]} and {self.waves[1]}"
+            f"{self.n_complete} of {self.n_people} people are complete at waves {named(self.waves)}"
         )
         return heading, self.table if self.n_lost else self.flow.to_frame()
 
 
-def attrition(panel: Panel, *, waves: Sequence[Hashable] | None = None) -> Attrition:
+def not_yet_recruited(panel: Panel, position: int) -> Array:
+    """Who gave their first answer only after the wave at `position`."""
+    return (~np.isnan(panel.values).all(axis=2)).argmax(axis=1) > position
+
+
+def _unrecruited(wave: Any) -> str:
+    return f"not yet recruited at wave {wave}"
+
+
+def attrition(panel: Panel, *, waves: Waves = None) -> Attrition:
     """Count who a fit on complete pairs leaves out, and compare them with those it keeps.
 
     Parameters
     ----------
     panel, waves
-        As for `fit`.
+        As for `fit`. With three or more waves, those kept are complete at every one.
 
     Examples
     --------
@@ -100,8 +119,9 @@ def attrition(panel: Panel, *, waves: Sequence[Hashable] | None = None) -> Attri
     (1, [0.5, 3.0])
     """
     positions = wave_positions(panel, waves)
-    pair = (panel.waves[positions[0]], panel.waves[positions[1]])
-    reasons = {}
+    pair = tuple(panel.waves[position] for position in positions)
+    late = not_yet_recruited(panel, positions[0])
+    reasons = {_unrecruited(pair[0]): late} if late.any() else {}
     for position, wave in zip(positions, pair, strict=True):
         gaps = np.isnan(panel.values[:, position])
         reasons[f"absent at wave {wave}"] = gaps.all(axis=1)
@@ -116,6 +136,7 @@ def attrition(panel: Panel, *, waves: Sequence[Hashable] | None = None) -> Attri
 
     scores = panel.wave(pair[0])
     baseline = pd.concat([scores.mean(axis=1).rename(SEVERITY), scores, panel.covariates], axis=1)
+    baseline, kept = baseline[~late], kept[~late]
     stayed, left, sd = baseline[kept].mean(), baseline[~kept].mean(), baseline.std(ddof=0)
     table = pd.DataFrame(
         {

@@ -1,58 +1,78 @@
 """`fit` and `fit_waves`: a panel's cross-lagged network."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from ..core.arguments import Array, Seed
-from ..core.errors import InputError, ModelWarning, listing
+from ..core.errors import InputError, ModelWarning
+from ..core.notes import Level, Note
 from ..data.panel import Panel
 from ..model.clpn import CLPN
 from ..model.records import Covariates, Estimation
-from .attrition import LARGE_LOSS, SEE_ATTRITION
-from .batch import Fits, fit_rows
-from .estimator import Estimator, Penalty, checked_estimator
-from .moments.products import SINGULAR, diagonal, outer, regression
-from .rows import Rows, pair_rows, wave_positions
+from . import sample_notes
+from .estimators import Estimator, Kind, checked_estimator
+from .fits import Fits
+from .moments.products import outer
+from .penalties import Penalty
+from .preparation import Waves, wave_positions
+from .sample import Sample
+from .transitions import Transitions
 
 
 def fit(
     panel: Panel,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
     rng: Seed = None,
 ) -> CLPN:
-    """Estimate the cross-lagged panel network between two waves (Eq. 8).
+    """Estimate the cross-lagged panel network from one wave to the next (Eq. 8).
 
     Each wave is standardised by its own means and SDs. Each later symptom is then regressed on
-    all the earlier ones with a lasso. The panel's covariates enter without a penalty.
+    all the earlier ones with a lasso. The panel's covariates enter without a penalty, and its
+    survey weights apply.
 
     Parameters
     ----------
     panel
         The data, from `read_panel`.
     waves
-        The earlier and the later wave. The default is the first two.
+        The earlier and the later wave. The default is the first two. With ``"all"``, or three
+        or more waves, their transitions are pooled: each wave is centred, and they share one B.
     penalty
         ``"scaled"``
             Autoregressive paths are not penalised. The penalty on an outcome's cross-lagged
             paths is 1.5 s / sqrt(n), where s is the standardised outcome's residual SD given its
             own earlier score and any covariates.
+        ``"adaptive"``
+            The same, with the 1.5 replaced by the multiple from 0.25 to 2 that has the least
+            Mallows' Cp. Prefer it for few symptoms or a dense network.
         a number
             That penalty on every path, as `alpha` in scikit-learn or `lambda` in glmnet. The
             paper uses 0.03; 0 is least squares.
         ``"cv"``, ``"cv-1se"``
             For each outcome, the best of 100 penalties by ten-fold cross-validation, or the
-            largest within one standard error of the best. Every path is penalised.
+            largest within one standard error of the best. Every path is penalised. ``"cv"`` is
+            the setting of published analyses with glmnet.
         a scikit-learn linear regressor
             Fitted to each outcome in turn, on the standardised scores.
     missing
         ``"complete"`` uses the people with every value at both waves. ``"em"`` uses everyone
         with any answer, by maximum likelihood, and assumes that scores are missing at random.
+    estimator
+        ``"lagged"``
+            The regression above.
+        ``"severity"``
+            The same with an overall severity score as a further predictor, which a knockout
+            holds fixed.
+        ``"within"``
+            Paths between departures from each person's stable levels (random intercepts). It
+            needs three or more waves, and uses all of them by default.
     rng
         The seed of the folds. The other built-in penalties need none.
 
@@ -69,18 +89,22 @@ def fit(
     >>> model.B.shape, model.estimation.n_used
     ((22, 22), 500)
     """
-    estimator = checked_estimator(penalty, missing)
-    return fit_model(panel, pair_rows(panel, waves, estimator), estimator, rng)
+    return fitted(panel, waves, checked_estimator(penalty, missing, estimator), rng).model
 
 
 def fit_waves(
-    panel: Panel, *, penalty: Penalty = "scaled", missing: str = "complete", rng: Seed = None
+    panel: Panel,
+    *,
+    penalty: Penalty = "scaled",
+    missing: str = "complete",
+    estimator: Kind = "lagged",
+    rng: Seed = None,
 ) -> list[CLPN]:
     """Estimate one network for each consecutive pair of waves.
 
     Parameters
     ----------
-    panel, penalty, missing, rng
+    panel, penalty, missing, estimator, rng
         As for `fit`. Each transition uses the people available for it.
 
     Returns
@@ -96,46 +120,80 @@ def fit_waves(
     [(1, 2), (2, 3)]
     """
     wave_positions(panel, None)
-    return [
-        fit(panel, waves=pair, penalty=penalty, missing=missing, rng=rng)
-        for pair in pairwise(panel.waves)
+    method = checked_estimator(penalty, missing, estimator)
+    if method.fewest_waves > 2:
+        raise InputError(
+            f"estimator={method.name!r} needs {method.fewest_waves} or more waves at once, so it "
+            "cannot fit transitions one by one. Use fit, or estimator='lagged'."
+        )
+    return [fitted(panel, pair, method, rng).model for pair in pairwise(panel.waves)]
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """One fit with what it was made from, so that the checks on it need not repeat it."""
+
+    panel: Panel
+    sample: Sample
+    estimator: Estimator
+    model: CLPN
+
+
+def fitted(panel: Panel, waves: Waves, estimator: Estimator, rng: Seed) -> Fitted:
+    """`fit`, for callers that go on to refit."""
+    sample = estimator.prepare(panel, waves)
+    fits = estimator.fit(sample, rng)
+    notes = [
+        *estimator.notes(panel, sample, fits),
+        *sample_notes.survey(sample),
+        *sample_notes.unequal_gaps(panel, sample),
+        *sample_notes.redundancy(panel, sample, fits),
+        *_troubles(fits),
     ]
+    for note in notes:
+        if note.level == Level.CRITICAL:
+            warnings.warn(note, ModelWarning, stacklevel=3)
+    return Fitted(panel, sample, estimator, _model(panel, sample, estimator, fits, notes))
 
 
-def fit_model(panel: Panel, rows: Rows, estimator: Estimator, rng: Seed) -> CLPN:
-    """`fit`, for callers that already hold the checked rows."""
-    p, n = rows.n_symptoms, len(rows.values)
-    fits = fit_rows(rows.values, p, estimator, rng=rng)
-    notes = [*_sample_notes(panel, rows, estimator), *_redundancy_notes(panel, rows, fits)]
+def _troubles(fits: Fits) -> list[Note]:
+    remarks = fits.remark_counts
+    notes = [Note(f"In this fit {remark}.", Level.CAUTION, "estimation") for remark in remarks]
     if not fits.solved:
-        if estimator.penalty == 0:
-            raise InputError(
-                f"With penalty=0 there is no single answer for {n} people and {p} symptoms: "
-                "there are too few people, or an item repeats others or the covariates. "
-                "Use penalty='scaled', or leave out the repeated items."
-            )
-        notes.append(
+        text = (
             "The estimation did not converge, so the paths are approximate. Items may be nearly "
             "identical, or too few people may have answered. Try a larger penalty or fewer items."
         )
-        warnings.warn(notes[-1], ModelWarning, stacklevel=3)
-    cov, names = fits.predictor_cov, tuple(panel.covariates.columns)
-    covariates = Covariates(names, fits.slopes[:, p:], fits.mean[p:-p], cov[p:, p:], cov[:p, p:])
+        notes.append(Note(text, Level.CRITICAL, "estimation"))
+    return notes
+
+
+def _model(
+    panel: Panel, sample: Sample, estimator: Estimator, fits: Fits, notes: list[Note]
+) -> CLPN:
+    p, cov, latent = sample.n_symptoms, fits.predictor_cov, estimator.latent_names(panel.symptoms)
+    names = (*panel.covariates.columns, *latent)
+    effects, mean = fits.slopes[:, p:], fits.predictor_mean[p:]
+    covariates = Covariates(names, effects, mean, cov[p:, p:], cov[:p, p:], len(latent))
     estimation = Estimation(
-        waves=rows.waves,
+        waves=sample.waves,
         n_people=panel.n_people,
-        n_used=n,
+        n_used=sample.n_people,
         missing=estimator.missing,
         penalty=estimator.label,
-        penalties=None if estimator.is_regressor else tuple(fits.penalties.tolist()),
-        source_sd=tuple(fits.sd[:p].tolist()),
-        outcome_sd=tuple(fits.sd[-p:].tolist()),
+        penalties=None if np.isnan(fits.penalties).any() else tuple(fits.penalties.tolist()),
+        source_sd=tuple(fits.source_sd.tolist()),
+        outcome_sd=tuple(fits.outcome_sd.tolist()),
+        estimator=estimator.name,
+        n_pairs=int(Transitions.of(sample, estimator.missing).paired.sum()),
+        effective_size=None if sample.survey_weights is None else float(sample.effective_size()),
+        n_clusters=None if sample.clusters is None else sample.n_units,
     )
     return CLPN(
         fits.system.B,
         fits.system.source_mean,
         cov[:p, :p],
-        _semi_definite(fits.residual_cov, fits.sd[-p:]),
+        _semi_definite(fits.residual_cov, fits.outcome_sd),
         intercept=fits.intercept,
         covariates=covariates if names else None,
         estimation=estimation,
@@ -149,64 +207,3 @@ def _semi_definite(cov: Array, unit: Array) -> Array:
     values, vectors = np.linalg.eigh(cov / outer(unit))
     root = unit[:, None] * vectors * np.sqrt(np.maximum(values, 0))
     return root @ root.T
-
-
-def _sample_notes(panel: Panel, rows: Rows, estimator: Estimator) -> list[str]:
-    everyone, used, notes = panel.n_people, len(rows.values), []
-    pair = f"{rows.waves[0]} and {rows.waves[1]}"
-    if estimator.missing == "em":
-        partial = int(np.isnan(rows.values).any(axis=1).sum())
-        if partial or used < everyone:
-            rest = f" The other {everyone - used} answered at neither." if used < everyone else ""
-            notes.append(
-                f"Used {used} of {everyone} people at waves {pair}, {partial} of them with values "
-                f"missing, which are assumed to be missing at random.{rest}"
-            )
-    elif used < everyone:
-        notes.append(
-            f"Used {used} of {everyone} people; {everyone - used} were incomplete at wave "
-            f"{rows.waves[0]} or {rows.waves[1]}."
-        )
-        if everyone - used >= LARGE_LOSS * everyone:
-            notes[-1] += (
-                f" That is a large loss: see how they differed {SEE_ATTRITION}, and consider "
-                "missing='em', which uses their other answers."
-            )
-    if used <= rows.n_symptoms:
-        notes.append(
-            f"There are only {used} people for {rows.n_symptoms} symptoms, so the penalty decides "
-            "much of this network."
-        )
-    return notes
-
-
-def _redundancy_notes(panel: Panel, rows: Rows, fits: Fits) -> list[str]:
-    p, names, notes = rows.n_symptoms, panel.symptoms, []
-    correlation = fits.predictor_cov / outer(fits.sd[:-p])
-    twins = np.argwhere(np.triu(np.abs(correlation[:p, :p]) > 1 - SINGULAR, 1))
-    if len(twins):
-        notes.append(
-            f"At wave {rows.waves[0]} these items are perfectly correlated: "
-            f"{listing(f'{names[i]} with {names[j]}' for i, j in twins)}. The data cannot tell "
-            "them apart, so equally penalised paths are split equally. Consider keeping one."
-        )
-    # Repeating the sources in place of the outcomes gives the layout that `regression` takes.
-    layout = np.r_[: len(correlation), :p]
-    absorbed = diagonal(regression(correlation[np.ix_(layout, layout)], p).gram) == 0
-    if absorbed.any():
-        notes.append(
-            f"The covariates determine {listing(np.array(rows.columns[:p])[absorbed])} exactly, "
-            "so no path from there can be estimated. Leave out the covariate that repeats it."
-        )
-    covariates, constant = panel.covariates.columns, fits.constant[p:-p]
-    if constant.any():
-        notes.append(
-            "These covariates do not vary among the people used, and adjust for nothing: "
-            f"{listing(covariates[constant])}."
-        )
-    if (~constant).any() and np.linalg.matrix_rank(correlation[p:, p:], 1e-9) < (~constant).sum():
-        notes.append(
-            "Some covariates repeat others. The paths between symptoms are unaffected, but the "
-            "covariates' own effects cannot be told apart."
-        )
-    return notes

@@ -1,46 +1,158 @@
-"""Weighted rows, with the rule that turns them into moments."""
+"""The people of a study as arrays. Nothing else in the package draws people."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ..core.arguments import Array
-from .moments.em import em_sums
-from .moments.products import product_sums
 
 
-class Sample(NamedTuple):
-    """Z-scores [..., people, columns] with NaN for gaps, and weights [..., people]."""
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One study, or a batch: the leading axes of `scores` and of `counts` broadcast.
 
-    rows: Array
-    weights: Array
-    p: int
-    missing: str
+    What is drawn is a *unit*: a person, or a whole cluster where there are clusters.
+    """
+
+    scores: Array
+    """[..., person, wave, symptom], in the data's own units; NaN is missing."""
+    covariates: Array = field(default_factory=lambda: np.empty(0))
+    """[..., person, covariate]; by default there are none."""
+    counts: Array = field(default_factory=lambda: np.empty(0))
+    """[..., person]: how often a resample holds each person; by default once."""
+    survey_weights: Array | None = None
+    """[person]: how many people of the population each stands for, on any scale."""
+    clusters: Array | None = None
+    """[person]: each one's cluster, numbered from 0 without gaps."""
+    waves: tuple[Any, ...] = ()
+    people: Array | None = None
+    """[person]: each one's position in the panel."""
+
+    def __post_init__(self) -> None:
+        if not self.covariates.size:
+            object.__setattr__(self, "covariates", np.empty((*self.scores.shape[:-2], 0)))
+        if not self.counts.size:
+            object.__setattr__(self, "counts", np.ones(self.n_people))
 
     @property
-    def complete(self) -> Array:
-        """The weights, with zero for anyone who has a gap."""
-        return self.weights * ~np.isnan(self.rows).any(axis=-1)
+    def n_people(self) -> int:
+        return self.scores.shape[-3]
 
     @property
-    def n_pairs(self) -> Array:
-        """How many of the people used answered at both waves, and so inform the paths."""
-        if self.missing == "complete":
-            return self.complete.sum(axis=-1)
-        seen = ~np.isnan(self.rows)
-        both = seen[..., : self.p].any(axis=-1) & seen[..., -self.p :].any(axis=-1)
-        return (self.weights * both).sum(axis=-1)
+    def n_waves(self) -> int:
+        return self.scores.shape[-2]
 
-    def sums(self) -> tuple[Array, Array]:
-        """The sums of products, and whether they were found."""
-        if self.missing == "em":
-            return em_sums(self.rows, self.weights)
-        sums = product_sums(self.rows, self.complete)
-        return sums, sums[..., 0, 0] > 0
+    @property
+    def n_symptoms(self) -> int:
+        return self.scores.shape[-1]
 
-    def members(self) -> tuple[tuple[int, ...], list["Sample"]]:
-        """The batch's shape and its samples, one by one."""
-        batch = np.broadcast_shapes(self.rows.shape[:-2], self.weights.shape[:-1])
-        rows = np.broadcast_to(self.rows, batch + self.rows.shape[-2:])
-        weights = np.broadcast_to(self.weights, batch + self.weights.shape[-1:])
-        return batch, [self._replace(rows=rows[i], weights=weights[i]) for i in np.ndindex(batch)]
+    @property
+    def n_covariates(self) -> int:
+        return self.covariates.shape[-1]
+
+    @property
+    def units(self) -> Array:
+        """[person]: the unit that each is drawn with."""
+        return np.arange(self.n_people) if self.clusters is None else self.clusters
+
+    @property
+    def n_units(self) -> int:
+        return self.n_people if self.clusters is None else int(self.clusters.max()) + 1
+
+    @property
+    def batch(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(self.scores.shape[:-3], self.counts.shape[:-1])
+
+    @property
+    def working_values(self) -> int:
+        """Roughly how many numbers one fit holds at once, for `chunk_sizes`."""
+        columns = 2 * self.n_symptoms + self.n_covariates
+        return (self.n_people + 4 * columns**2) * (self.n_waves - 1)
+
+    @property
+    def weights(self) -> Array:
+        """[..., person]: what each counts for in a mean or a covariance."""
+        if self.survey_weights is None:
+            return self.counts
+        return self.counts * (self.survey_weights / self.survey_weights.mean())
+
+    def effective_size(self, entries: Array | int = 1) -> Array:
+        """Kish's effective size, when each person gives `entries` [..., person] observations.
+
+        A person drawn twice counts as two, but a person with twice the weight does not.
+        """
+        held = self.counts * entries
+        if self.survey_weights is None:
+            return held.sum(axis=-1)
+        weights = self.survey_weights / self.survey_weights.mean()
+        return (held @ weights) ** 2 / np.maximum(held @ weights**2, 1e-300)
+
+    def take(self, chosen: Array) -> "Sample":
+        """Some of the people, by position or by a mask."""
+        weights, clusters, people = (
+            None if part is None else part[chosen]
+            for part in (self.survey_weights, self.clusters, self.people)
+        )
+        return replace(
+            self,
+            scores=self.scores[..., chosen, :, :],
+            covariates=self.covariates[..., chosen, :],
+            counts=self.counts[..., chosen],
+            survey_weights=weights,
+            clusters=None if clusters is None else np.unique(clusters, return_inverse=True)[1],
+            people=people,
+        )
+
+    def counted(self, counts: Array) -> "Sample":
+        """The same people, each held `counts` [..., person] times."""
+        return replace(self, counts=np.asarray(counts))
+
+    def member(self, index: tuple[int, ...]) -> "Sample":
+        """One sample of the batch."""
+        scores, covariates, counts = (
+            np.broadcast_to(part, self.batch + part.shape[-axes:])[index]
+            for part, axes in ((self.scores, 3), (self.covariates, 2), (self.counts, 1))
+        )
+        return replace(self, scores=scores, covariates=covariates, counts=counts)
+
+    def resampled(self, size: int, rng: np.random.Generator) -> "Sample":
+        """A batch of `size` bootstrap resamples."""
+        n = self.n_units
+        # n draws understate a variance by (n - 1) / n, which shows when clusters are few.
+        draws = n if self.clusters is None else n - 1
+        drawn = rng.integers(n, size=(size, draws)) + n * np.arange(size)[:, None]
+        counts = np.bincount(drawn.ravel(), minlength=size * n).reshape(size, n)
+        return self.counted(self._by_person(counts))
+
+    def subsampled(self, kept: Array, rng: np.random.Generator) -> "Sample":
+        """A batch that keeps `kept[i]` units in its member i, without replacement."""
+        chosen = rng.permuted(np.arange(self.n_units) < kept[:, None], axis=1)
+        return self.counted(self._by_person(chosen).astype(float))
+
+    def folds(self, k: int, rng: np.random.Generator, strata: Array | None = None) -> Array:
+        """[person]: a fold from 0 to k - 1. Copies of one person share theirs.
+
+        Whole-numbered `strata` [person] are each dealt out evenly. A cluster takes its lowest.
+        """
+        n = self.n_units
+        if strata is None:
+            return self._by_person(rng.permutation(n) % k)
+        if self.clusters is not None:
+            lowest = np.full(n, strata.max())
+            np.minimum.at(lowest, self.clusters, strata)
+            strata = lowest
+        folds = np.empty(n, dtype=int)
+        folds[np.argsort(strata + rng.random(n))] = np.arange(n) % k
+        return self._by_person(folds)
+
+    def permutations(self, size: int, rng: np.random.Generator) -> Array:
+        """[draw, unit]: the units in `size` random orders."""
+        return rng.permuted(np.tile(np.arange(self.n_units), (size, 1)), axis=1)
+
+    def sign_flips(self, size: int, rng: np.random.Generator) -> Array:
+        """[draw, unit]: 1 or -1 for each unit."""
+        return 2.0 * rng.integers(2, size=(size, self.n_units), dtype=np.int8) - 1
+
+    def _by_person(self, by_unit: Array) -> Array:
+        return by_unit if self.clusters is None else by_unit[..., self.clusters]

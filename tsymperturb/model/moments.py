@@ -62,6 +62,11 @@ def own_units(standardized_B: Array, source_sd: Array, outcome_sd: Array) -> Arr
     return standardized_B * outcome_sd[..., :, None] / source_sd[..., None, :]
 
 
+def true_system(B: Array, mean: Array, source_sd: Array, outcome_sd: Array) -> System:
+    """What a perfect fit would give, which puts route capacity on the standardised scale."""
+    return System(B, mean, outcome_sd, standard_units(B, source_sd, outcome_sd))
+
+
 def sd(cov: Array) -> Array:
     """The standard deviations of a covariance matrix."""
     # Rounding can leave a variance of zero just below it.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ..analysis.findings import estimation
 from ..analysis.run import Analysis
 from ..core.errors import counted
-from ..estimate.paths import STANDARD_ERRORS
+from ..estimate.penalties.scaled import STANDARD_ERRORS
 from ..scoring.plan import Plan
 from .page import installed
 

@@ -1,6 +1,5 @@
 """The bootstrap of the whole pipeline (Eq. 58)."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +7,18 @@ import pandas as pd
 
 from ..core.arguments import Array, Seed, integer, number
 from ..core.errors import InputError, listing
+from ..core.notes import Level, Note
 from ..core.results import Result
 from ..data.panel import Panel
-from ..estimate.estimator import Estimator, Penalty, checked_estimator
-from ..estimate.fit import fit_model
-from ..estimate.rows import pair_rows
+from ..estimate.estimators import Estimator, Kind, checked_estimator
+from ..estimate.fit import Fitted, fitted
+from ..estimate.penalties import Penalty
+from ..estimate.preparation import Waves
 from ..model.clpn import CLPN
+from ..model.moments import standard_units
 from ..scoring.plan import UTILITIES, Plan, resolve
 from ..scoring.score import Scores, score
-from .resampling import Draws, refuse_too_many, resample
+from .resampling import Draws, refuse_too_many, remark_notes, resample
 
 _RANGES = {
     "tvpps": (0, 100),
@@ -28,9 +30,7 @@ _RANGES = {
 }
 _SHRINKAGE = (
     "A penalty shrinks the paths, so intervals for raw utilities and edges show stability and can "
-    "miss the true value: in simulations, the 95% interval of the worst utility held it about six "
-    "times in ten, and far less often for the best target. Intervals for ranks and tVPPS held it "
-    "at least 93% of the time, and 85 to 90% for the best target."
+    "miss the true value."
 )
 
 
@@ -58,6 +58,10 @@ class Bootstrap(Result):
         intervals show stability and are not significance tests.
     constant_items
         For each item that did not vary in some resamples, in how many (at either wave).
+    tvpps_draws
+        Resample by target: the scores drawn.
+    notes
+        Those of the fit and the scores, what befell any resamples, and a lasso's bias.
     """
 
     table: pd.DataFrame
@@ -67,15 +71,20 @@ class Bootstrap(Result):
     edges: pd.DataFrame
     constant_items: pd.Series
     confidence_level: float
-    _troubles: tuple[str, ...]
-    """What befell any resamples."""
+    tvpps_draws: pd.DataFrame
+    notes: tuple[str, ...]
+    _draws: Draws
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """The notes of the fit and the scores, what befell any resamples, and a lasso's bias."""
-        shrunk = self.model.estimation and self.model.estimation.penalty != 0
-        bias = [_SHRINKAGE] if shrunk else []
-        return (*self.model.notes, *self.scores.notes, *self._troubles, *bias)
+    def edge_draws(self) -> Array:
+        """The paths drawn, shaped (resample, outcome, source), in the data's own units."""
+        return self._draws.B
+
+    @property
+    def standardized_edge_draws(self) -> Array:
+        """The same, standardised by each resample's own SDs."""
+        sds = (sd.astype(np.float32) for sd in (self._draws.source_sd, self._draws.outcome_sd))
+        return standard_units(self._draws.B, *sds)
 
     @property
     def model(self) -> CLPN:
@@ -117,9 +126,10 @@ def bootstrap(
     panel: Panel,
     plan: Plan | None = None,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
     n_resamples: int = 1000,
     confidence_level: float = 0.95,
     rng: Seed = None,
@@ -128,11 +138,12 @@ def bootstrap(
 ) -> Bootstrap:
     """Resample people and repeat the whole analysis, from standardising to ranking (Eq. 58).
 
-    This measures sampling error only. It says nothing about whether the model is right.
+    This measures sampling error only. It says nothing about whether the model is right. Where the
+    panel has clusters, whole clusters are drawn.
 
     Parameters
     ----------
-    panel, waves, penalty, missing
+    panel, waves, penalty, missing, estimator
         As for `fit`. A penalty that depends on the data is chosen anew in each resample.
     plan
         As for `score`.
@@ -154,18 +165,40 @@ def bootstrap(
     >>> result.ranks.shape, round(float(result.table["p_top3"].sum()), 6)
     ((100, 22), 3.0)
     """
-    estimator = checked_estimator(penalty, missing)
+    fit = fitted(panel, waves, checked_estimator(penalty, missing, estimator), rng)
+    return bootstrap_of(
+        fit,
+        plan,
+        n_resamples=n_resamples,
+        confidence_level=confidence_level,
+        rng=rng,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+
+
+def bootstrap_of(
+    fit: Fitted,
+    plan: Plan | None = None,
+    *,
+    n_resamples: int = 1000,
+    confidence_level: float = 0.95,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Bootstrap:
+    """`bootstrap`, for a fit that is already made."""
     n_resamples = integer(n_resamples, "n_resamples")
     level = number(confidence_level, "confidence_level")
     if not 0 < level < 1:
         raise InputError(f"confidence_level must be between 0 and 1, such as 0.95; got {level:g}.")
-    rows = pair_rows(panel, waves, estimator)
-    design = resolve(plan, panel)
-    refuse_too_many(n_resamples, rows.n_symptoms, design)
-    scores = score(fit_model(panel, rows, estimator, rng), plan)
-    draws = resample(
-        rows, estimator, design, n_resamples, rng=rng, n_jobs=n_jobs, progress=progress
+    design = resolve(plan, fit.panel)
+    refuse_too_many(n_resamples, fit.sample.n_symptoms, design)
+    scores = score(fit.model, plan)
+    draws, remarks = resample(
+        fit.sample, fit.estimator, design, n_resamples, rng=rng, n_jobs=n_jobs, progress=progress
     )
+    draws.B.flags.writeable = False
 
     names = scores.table.index
     order = design.names.get_indexer(names)
@@ -174,7 +207,10 @@ def bootstrap(
     table["rank_low"], table["rank_high"] = percentile_interval(ranks.to_numpy(), level)
     for k in (1, 3, 5):
         table[f"p_top{k}"] = _top_share(ranks, k)
-    constant = _constant_items(draws, panel)
+    constant = fit.panel.axis.series(draws.constant.sum(axis=0), "resamples").loc[lambda n: n > 0]
+    troubles = _troubles(draws, constant, fit.estimator, level)
+    troubles += remark_notes(remarks, n_resamples, "resamples")
+    drawn = (Note(text, Level.CAUTION, "resamples") for text in troubles)
     return Bootstrap(
         table=table,
         scores=scores,
@@ -183,7 +219,9 @@ def bootstrap(
         edges=_edges(draws, scores.model, level),
         constant_items=constant,
         confidence_level=level,
-        _troubles=tuple(_troubles(draws, constant, estimator, level)),
+        tvpps_draws=pd.DataFrame(draws.tvpps[:, order], ranks.index, names),
+        notes=(*fit.model.notes, *scores.notes, *drawn, *_coverage(fit)),
+        _draws=draws,
     )
 
 
@@ -241,10 +279,9 @@ def _edges(draws: Draws, model: CLPN, level: float) -> pd.DataFrame:
     )
 
 
-def _constant_items(draws: Draws, panel: Panel) -> pd.Series:
-    p = len(panel.symptoms)
-    counts = (draws.constant[:, :p] | draws.constant[:, -p:]).sum(axis=0)
-    return panel.axis.series(counts, "resamples")[counts > 0]
+def _coverage(fit: Fitted) -> list[Note]:
+    parts = [_SHRINKAGE * (fit.estimator.label != 0), fit.estimator.coverage(fit.sample)]
+    return [Note(" ".join(filter(None, parts)), topic="coverage")] if any(parts) else []
 
 
 def _troubles(draws: Draws, constant: pd.Series, estimator: Estimator, level: float) -> list[str]:
@@ -259,7 +296,7 @@ def _troubles(draws: Draws, constant: pd.Series, estimator: Estimator, level: fl
         notes.append(
             f"In {unsolved} of {total} resamples least squares had no single answer, and the "
             "smallest paths that fit were kept. Use a penalty."
-            if estimator.penalty == 0 and estimator.missing == "complete"
+            if estimator.settings() == {"estimator": "lagged", "penalty": 0, "missing": "complete"}
             else f"In {unsolved} of {total} resamples the estimation did not settle on one "
             "answer. They were kept, with approximate paths."
         )

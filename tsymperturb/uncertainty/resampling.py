@@ -1,5 +1,7 @@
 """Draw people with replacement and repeat the whole analysis, a chunk of resamples at a time."""
 
+from collections import Counter
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -8,11 +10,12 @@ import numpy as np
 from ..core.arguments import Array, Seed
 from ..core.limits import MAX_KEPT_VALUES, MAX_RESAMPLES, refuse_above
 from ..core.parallel import child_seeds, chunk_sizes, run
-from ..estimate.batch import fit_rows, working_values
-from ..estimate.estimator import Estimator
-from ..estimate.rows import Rows
+from ..estimate.estimators import Estimator
+from ..estimate.sample import Sample
 from ..scoring.kernels import evaluate
 from ..scoring.plan import UTILITIES, Design
+
+FEWER_RESAMPLES = "Fewer resamples (n_resamples) would shorten it"
 
 
 class Draws(NamedTuple):
@@ -23,7 +26,10 @@ class Draws(NamedTuple):
     utilities: Array
     B: Array
     """In the data's own units and in single precision: these are most of the memory."""
+    source_sd: Array
+    outcome_sd: Array
     constant: Array
+    """For each symptom, whether it did not vary."""
     solved: Array
 
 
@@ -39,14 +45,8 @@ def refuse_too_many(n_resamples: int, p: int, design: Design) -> None:
     )
 
 
-def resample_counts(n: int, size: int, rng: np.random.Generator) -> Array:
-    """How often each of `n` people is drawn, in each of `size` resamples."""
-    drawn = rng.integers(n, size=(size, n)) + n * np.arange(size)[:, None]
-    return np.bincount(drawn.ravel(), minlength=size * n).reshape(size, n)
-
-
 def resample(
-    rows: Rows,
+    sample: Sample,
     estimator: Estimator,
     design: Design,
     n_resamples: int,
@@ -54,30 +54,42 @@ def resample(
     rng: Seed,
     n_jobs: int = 1,
     progress: bool = False,
-) -> Draws:
-    """Standardise, estimate, perturb, score and rank each resample afresh."""
-    sizes = chunk_sizes(n_resamples, working_values(*rows.values.shape))
+) -> tuple[Draws, Counter[str]]:
+    """Standardise, estimate, score and rank each resample afresh; and count the fits' remarks."""
+    sizes = chunk_sizes(n_resamples, sample.working_values)
     jobs = list(zip(sizes, child_seeds(rng, len(sizes)), strict=True))
-    work = partial(_chunk, rows.values, rows.n_symptoms, estimator, design)
+    work = partial(_chunk, sample, estimator, design)
     kept: list[Array] = []
-    start = 0
-    for chunk in run(work, jobs, n_jobs=n_jobs, progress="Resampling" if progress else ""):
+    start, remarks = 0, Counter[str]()
+    for chunk, counts in run(
+        work, jobs, n_jobs=n_jobs, progress=progress, name="Resampling", shorter=FEWER_RESAMPLES
+    ):
         kept = kept or [np.empty((n_resamples, *part.shape[1:]), part.dtype) for part in chunk]
         for whole, part in zip(kept, chunk, strict=True):
             whole[start : start + len(part)] = part
         start += len(chunk.rank)
-    return Draws(*kept)
+        remarks += counts
+    return Draws(*kept), remarks
+
+
+def remark_notes(remarks: Mapping[str, int], total: int, noun: str) -> list[str]:
+    """A sentence for each thing that befell some of the fits."""
+    return [f"In {n} of {total} {noun} {remark}. They were kept." for remark, n in remarks.items()]
 
 
 def _chunk(
-    values: Array,
-    p: int,
-    estimator: Estimator,
-    design: Design,
-    job: tuple[int, np.random.SeedSequence],
-) -> Draws:
+    sample: Sample, estimator: Estimator, design: Design, job: tuple[int, np.random.SeedSequence]
+) -> tuple[Draws, Counter[str]]:
     size, rng = job[0], np.random.default_rng(job[1])
-    fits = fit_rows(values, p, estimator, weights=resample_counts(len(values), size, rng), rng=rng)
+    fits = estimator.fit(sample.resampled(size, rng), rng)
     scores = evaluate(fits.system, design)
-    B = fits.system.B.astype(np.float32)
-    return Draws(scores.rank, scores.tvpps, scores.utilities, B, fits.constant, fits.solved)
+    return Draws(
+        scores.rank,
+        scores.tvpps,
+        scores.utilities,
+        fits.system.B.astype(np.float32),
+        fits.source_sd,
+        fits.outcome_sd,
+        fits.constant_items,
+        fits.solved,
+    ), fits.remark_counts

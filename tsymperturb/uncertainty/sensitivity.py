@@ -1,6 +1,6 @@
 """How the ranking moves when one of the analyst's choices is changed."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,16 +9,18 @@ import pandas as pd
 
 from ..core.arguments import PerSymptom, Seed, integer
 from ..core.errors import InputError, listing
+from ..core.notes import Note
 from ..core.ranks import ranks, spearman, top_overlap
 from ..core.results import Result
 from ..data.panel import Panel
-from ..estimate.estimator import Estimator, Penalty, checked_estimator
-from ..estimate.fit import fit
+from ..estimate.estimators import Kind, checked_estimator
+from ..estimate.fit import Fitted, fitted
+from ..estimate.penalties import Penalty, checked_rule
+from ..estimate.preparation import Waves
 from ..model.clpn import CLPN
 from ..scoring.plan import Plan
 from ..scoring.score import Scores, score
 
-_PENALTIES = ("scaled", 0.03, "cv")
 _ANCHOR_SHARES = (0.25, 0.5)
 _UTILITY_OF = {
     "breadth_threshold": "breadth",
@@ -58,7 +60,7 @@ class Sensitivity(Result):
         summary = f"First place ({leader}) holds in {same.sum()} of {len(same)} scenarios."
         if not same.all():
             summary += f" It changes with: {listing(self.table.loc[~same, 'choice'].unique())}."
-        return (summary, *self._untried)
+        return (Note(summary), *(Note(text, topic="untried") for text in self._untried))
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"Agreement with the base ranking, one choice changed at a time (top {self.top})"
@@ -69,9 +71,10 @@ def sensitivity(
     panel_or_model: Panel | CLPN,
     plan: Plan | None = None,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
     anchors: Iterable[PerSymptom] | None = None,
     breadth_thresholds: Iterable[float] | None = None,
     module_thresholds: Iterable[float] | None = None,
@@ -92,7 +95,7 @@ def sensitivity(
         A panel, which is fitted, or a model, whose penalty cannot be varied.
     plan
         The base choices, as for `score`.
-    waves, penalty, missing, rng
+    waves, penalty, missing, estimator, rng
         How a panel is fitted, as for `fit`.
     anchors
         Each alternative is one score for all symptoms, or scores by name or in order. By default
@@ -103,7 +106,7 @@ def sensitivity(
     horizons, gammas
         By default 1, 3 and 12 steps, and discounts of 0.2 and 0.9.
     penalties
-        By default ``"scaled"``, the paper's 0.03 and ``"cv"``.
+        By default ``"scaled"``, the paper's 0.03 and ``"cv"``, where the estimator has them.
     top
         How many leading targets the overlap looks at.
 
@@ -114,13 +117,47 @@ def sensitivity(
     >>> result.table.loc["anchors = Insomnia 1.8", "top_target"]
     'Pain'
     """
-    top = integer(top, "top")
-    panel = panel_or_model if isinstance(panel_or_model, Panel) else None
-    if panel is not None:
-        model = fit(panel, waves=waves, penalty=penalty, missing=missing, rng=rng)
+    method = checked_estimator(penalty, missing, estimator)
+    base: Fitted | CLPN
+    if isinstance(panel_or_model, Panel):
+        base = fitted(panel_or_model, waves, method, rng)
     else:
-        changed = waves is not None or checked_estimator(penalty, missing) != Estimator()
-        model = _given_model(panel_or_model, changed or bool(_listed(penalties, "penalties", ())))
+        changed = waves is not None or method != checked_estimator()
+        base = _given_model(panel_or_model, changed or bool(_listed(penalties, "penalties", ())))
+    return sensitivity_of(
+        base,
+        plan,
+        anchors=anchors,
+        breadth_thresholds=breadth_thresholds,
+        module_thresholds=module_thresholds,
+        horizons=horizons,
+        gammas=gammas,
+        penalties=penalties,
+        top=top,
+        rng=rng,
+    )
+
+
+def sensitivity_of(
+    fit: Fitted | CLPN,
+    plan: Plan | None = None,
+    *,
+    anchors: Iterable[PerSymptom] | None = None,
+    breadth_thresholds: Iterable[float] | None = None,
+    module_thresholds: Iterable[float] | None = None,
+    horizons: Iterable[int] | None = None,
+    gammas: Iterable[float] | None = None,
+    penalties: Iterable[Penalty] | None = None,
+    optional_penalties: Iterable[Penalty] | None = None,
+    top: int = 5,
+    rng: Seed = None,
+) -> Sensitivity:
+    """`sensitivity`, for a fit that is already made.
+
+    One of `optional_penalties` that cannot be fitted gets a note, not an error. Without either
+    list, those are the estimator's `other_penalties`.
+    """
+    top, model = integer(top, "top"), fit.model if isinstance(fit, Fitted) else fit
     base = score(model, plan)
     plan, skipped = base.plan, []
     scenarios = {("anchors", text): score(other, plan) for text, other in _anchored(model, anchors)}
@@ -135,16 +172,18 @@ def sensitivity(
         for value in _listed(given, f"{name}s", default if matters else ()):
             if (other_plan := replace(plan, **{name: value})) != plan:
                 scenarios[name, _text(value)] = score(model, other_plan)
-    if panel is not None:
-        for value in _listed(penalties, "penalties", _PENALTIES):
-            label = checked_estimator(value, missing).label
-            if label == checked_estimator(penalty, missing).label:
+    if isinstance(fit, Fitted):
+        usual = fit.estimator.other_penalties if penalties is None else ()
+        required = _listed(penalties, "penalties", ())
+        for k, value in enumerate([*required, *_listed(optional_penalties, "penalties", usual)]):
+            if (label := checked_rule(value).label) == fit.estimator.label:
                 continue
             try:
-                refitted = fit(panel, waves=waves, penalty=value, missing=missing, rng=rng)
+                other = replace(fit.estimator, penalty=value)
+                refitted = fitted(fit.panel, fit.sample.waves, other, rng).model
                 scenarios["penalty", _text(label)] = score(refitted, plan)
             except InputError as error:
-                if penalties is not None:
+                if k < len(required):
                     raise
                 skipped.append(f"The penalty {label} was not tried. {error}")
     if not scenarios:
@@ -165,8 +204,8 @@ def _given_model(model: Any, fit_options: bool) -> CLPN:
         )
     if fit_options:
         raise InputError(
-            "waves, penalty, penalties and missing say how to fit a panel, but this model is "
-            "already fitted. Pass the panel instead, or leave them out."
+            "waves, penalty, penalties, missing and estimator say how to fit a panel, but this "
+            "model is already fitted. Pass the panel instead, or leave them out."
         )
     return model
 
@@ -187,8 +226,7 @@ def _anchored(model: CLPN, given: Iterable[PerSymptom] | None) -> Iterator[tuple
     if given is None:
         # One shift for all: the same share of each distance would rescale every response alike.
         room = model.distance.clip(lower=0)
-        if model.scale:
-            room = room.clip(upper=model.scale[1] - model.anchors)
+        room = room.clip(upper=model.ranges["high"] - model.anchors)
         for shift in room.median() * np.array(_ANCHOR_SHARES):
             if shift > 0:
                 moved = model.anchors + room.clip(upper=shift)

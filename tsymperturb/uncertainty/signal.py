@@ -1,7 +1,6 @@
 """Whether the data hold any cross-lagged prediction, and whether a fit makes use of it."""
 
 import textwrap
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,11 +14,13 @@ from ..core.parallel import child_seeds, run
 from ..core.ranks import TIE
 from ..core.results import Result
 from ..data.panel import Panel
-from ..estimate.batch import fit_rows
-from ..estimate.cross_validation import N_FOLDS
-from ..estimate.estimator import Estimator, Penalty, checked_estimator
-from ..estimate.moments.products import NO_VARIANCE, rescaled
-from ..estimate.rows import Rows, pair_rows
+from ..estimate.estimators import Estimator, Kind, checked_estimator
+from ..estimate.moments.products import NO_VARIANCE
+from ..estimate.penalties import Penalty
+from ..estimate.penalties.cross_validation import N_FOLDS
+from ..estimate.preparation import Waves
+from ..estimate.sample import Sample
+from ..estimate.transitions import transition_rows
 from .permutation import p_values, permutation_statistics, usable
 
 LEVEL = 0.05
@@ -102,9 +103,10 @@ class Signal(Result):
 def check_signal(
     panel: Panel,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
     n_permutations: int = 999,
     rng: Seed = None,
     n_jobs: int = 1,
@@ -139,17 +141,24 @@ def check_signal(
     >>> check.p_value, check.signal, check.beats_persistence
     (0.001, True, True)
     """
-    estimator = checked_estimator(penalty, missing)
+    method = checked_estimator(penalty, missing, estimator)
     n_permutations = integer(n_permutations, "n_permutations", _FEWEST_PERMUTATIONS)
     refuse_above(n_permutations, MAX_RESAMPLES, "Permutations", "999 are enough for most studies.")
-    rows = pair_rows(panel, waves, estimator)
-    used = usable(rows.values, rows.n_symptoms)
+    rows = method.prepare(panel, waves)
+    if rows.n_waves > 2:
+        raise InputError("check_signal tests one transition. Give two waves.")
+    used = usable(transition_rows(rows)[0], rows.n_symptoms)
     _check_size(used.sum(axis=0), panel)
     for_test, for_folds = child_seeds(rng, 2)
     observed, null = permutation_statistics(
-        rows.values, rows.n_symptoms, n_permutations, rng=for_test, n_jobs=n_jobs, progress=progress
+        transition_rows(rows)[0],
+        rows.n_symptoms,
+        n_permutations,
+        rng=for_test,
+        n_jobs=n_jobs,
+        progress=progress,
     )
-    r2, unsolved = _held_out_r2(rows, estimator, for_folds, n_jobs, progress)
+    r2, unsolved = _held_out_r2(rows, method, for_folds, n_jobs, progress)
     table = pd.DataFrame(
         {
             "people": used.sum(axis=0),
@@ -184,48 +193,49 @@ def _check_size(people: Array, panel: Panel) -> None:
         )
 
 
-def _mostly_equal(rows: Rows) -> bool:
-    items = pd.DataFrame(rows.values[:, np.r_[-rows.n_symptoms : rows.n_symptoms]])
+def _mostly_equal(rows: Sample) -> bool:
+    items = pd.DataFrame(transition_rows(rows)[0][:, np.r_[-rows.n_symptoms : rows.n_symptoms]])
     # An answer that more than half the people give is the median.
     return bool(((items == items.median()).sum() / items.count()).median() >= _HEAVY_FLOOR)
 
 
 def _held_out_r2(
-    rows: Rows, estimator: Estimator, rng: Seed, n_jobs: int, progress: bool
+    rows: Sample, estimator: Estimator, rng: Seed, n_jobs: int, progress: bool
 ) -> tuple[Array, int]:
     """[network or persistence, outcome], and how many of the network's folds were not solved."""
-    p, scores = rows.n_symptoms, rescaled(rows.values)[0]
+    p, scores = rows.n_symptoms, transition_rows(rows)[0]
     dealing, *seeds = child_seeds(rng, N_FOLDS + 1)
-    folds = np.random.default_rng(dealing).permutation(len(scores)) % N_FOLDS
+    folds = rows.folds(N_FOLDS, np.random.default_rng(dealing))
     jobs = [(folds == fold, seed) for fold, seed in enumerate(seeds)]
-    work = partial(_fold_errors, scores, p, estimator)
+    work = partial(_fold_errors, rows, estimator)
     done = run(work, jobs, n_jobs=n_jobs, progress="Cross-validating" if progress else "")
     errors, solved = zip(*done, strict=True)
     outcomes = np.where(usable(scores, p), scores[:, -p:], np.nan)
     total = np.nansum((outcomes - np.nanmean(outcomes, axis=0)) ** 2, axis=0)
-    r2 = 1 - np.sum(errors, axis=0) / np.where(total > NO_VARIANCE, total, np.nan)
+    r2 = 1 - np.sum(errors, axis=0) / np.where(
+        total > NO_VARIANCE * np.nanvar(scores[:, -p:], axis=0), total, np.nan
+    )
     return r2, N_FOLDS - sum(solved)
 
 
 def _fold_errors(
-    scores: Array, p: int, estimator: Estimator, job: tuple[Array, np.random.SeedSequence]
+    sample: Sample, estimator: Estimator, job: tuple[Array, np.random.SeedSequence]
 ) -> tuple[Array, bool]:
     held_out, seed = job
-    new, errors = scores[held_out], []
-    both = [
-        fit_rows(scores[~held_out], p, each, rng=seed)
-        for each in (estimator, Estimator("persistence", estimator.missing))
+    new, p = sample.take(held_out), sample.n_symptoms
+    both = [each.fit(sample.take(~held_out), seed) for each in (estimator, estimator.baseline())]
+    known = usable(transition_rows(new)[0], p)
+    errors = [
+        np.sum((new.scores[:, 1] - fits.predict(new)[:, 0]) ** 2, axis=0, where=known)
+        for fits in both
     ]
-    for fits in both:
-        predicted = fits.predict(np.where(np.isnan(new), fits.mean, new))
-        errors.append(np.sum((new[:, -p:] - predicted) ** 2, axis=0, where=usable(new, p)))
     return np.array(errors), bool(both[0].solved)
 
 
-def _notes(panel: Panel, rows: Rows, table: pd.DataFrame, unsolved: int) -> list[str]:
+def _notes(panel: Panel, rows: Sample, table: pd.DataFrame, unsolved: int) -> list[str]:
     fewest, most = table["people"].min(), table["people"].max()
     pair, notes = f"waves {rows.waves[0]} and {rows.waves[1]}", []
-    if np.isnan(rows.values).any():
+    if np.isnan(transition_rows(rows)[0]).any():
         count = most if fewest == most else f"{fewest} to {most}"
         notes.append(
             f"Each outcome was checked in the people who have it at {pair}, and any covariates: "

@@ -1,6 +1,7 @@
 """Case-dropping stability of tVPPS and the centralities, and the CS coefficient."""
 
-from collections.abc import Hashable, Sequence
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,24 +11,26 @@ import pandas as pd
 from ..core.arguments import Array, Seed, flag, integer
 from ..core.errors import InputError, listing
 from ..core.limits import MAX_RESAMPLES, refuse_above
+from ..core.notes import Level, Note
 from ..core.parallel import child_seeds, chunk_sizes, run
 from ..core.ranks import pearson
 from ..core.results import Result
 from ..data.panel import Panel
-from ..estimate.batch import fit_rows, working_values
-from ..estimate.estimator import Estimator, Penalty, checked_estimator
-from ..estimate.fit import fit_model
-from ..estimate.rows import pair_rows
+from ..estimate.estimators import Estimator, Kind, checked_estimator
+from ..estimate.fit import Fitted, fitted
+from ..estimate.penalties import Penalty
+from ..estimate.preparation import Waves, column_names
+from ..estimate.sample import Sample
+from ..estimate.sample_notes import ends
 from ..model.moments import System
-from ..scoring.kernels import evaluate, out_expected_influence, out_strength
+from ..scoring.kernels import centralities, evaluate
 from ..scoring.plan import Design, Plan, resolve
-from ..scoring.score import score
+from .resampling import FEWER_RESAMPLES, remark_notes
 
 DROPPED = np.linspace(0.05, 0.75, 10)
 CORRELATION = 0.7
 CERTAINTY = 0.95
 LEAST_CS, PREFERRED_CS = 0.25, 0.5
-MEASURES = ("tvpps", "out_strength", "out_expected_influence")
 _FEWEST_CANDIDATES = 3
 
 
@@ -38,33 +41,24 @@ class Stability(Result):
     Attributes
     ----------
     cs
-        The CS coefficient of `tvpps`, `out_strength` and `out_expected_influence`: the largest
-        share dropped at which more than 95% of subsamples correlate above 0.7 with the full
-        sample, or 0 if there is none.
+        The CS coefficient of `tvpps`, of each centrality and of the standardised cross-lagged
+        paths (`edges`): the largest share dropped at which more than 95% of subsamples correlate
+        above 0.7 with the full sample, or 0 if there is none. Bridge expected influence needs
+        two or more modules.
     table
-        By share `dropped`: how many `people` remain and, for each measure, the share of
-        subsamples that correlate above 0.7.
+        By share `dropped`: how many `people` remain (with clusters, on average) and, for each
+        measure, the share of subsamples that correlate above 0.7.
     correlations
         Each subsample's Pearson correlation with the full sample, indexed by `dropped` and
         `subsample`, with a column for each measure. It is NaN where a measure is constant.
+    notes
+        The CS coefficients, what befell any subsamples, and the notes of the fit.
     """
 
     cs: pd.Series
     table: pd.DataFrame
     correlations: pd.DataFrame
-    _troubles: tuple[str, ...]
-    """What befell any subsamples."""
-    _fit_notes: tuple[str, ...]
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The CS coefficients, what befell any subsamples, and the notes of the fit."""
-        each = listing(f"{name} {value:.2f}" for name, value in self.cs.items())
-        summary = (
-            f"CS coefficients: {each}. By convention {LEAST_CS} is the least that is accepted, "
-            f"and {PREFERRED_CS} is preferred."
-        )
-        return (summary, *self._troubles, *self._fit_notes)
+    notes: tuple[str, ...]
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"Share of subsamples that correlate above {CORRELATION} with the full sample"
@@ -75,9 +69,10 @@ def stability(
     panel: Panel,
     plan: Plan | None = None,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
     diagonal: bool = True,
     n_resamples: int = 1000,
     rng: Seed = None,
@@ -87,12 +82,12 @@ def stability(
     """Drop 5% to 75% of the people, repeat the analysis, and compare it with the full sample's.
 
     The CS coefficient is defined as in the R package bootnet, where 0.25 is the least that is
-    accepted and 0.5 is preferred. All three measures are compared across the plan's candidates.
+    accepted and 0.5 is preferred. Scores and centralities are compared across the candidates.
     A stable ranking need not be a right one: persistence and means alone can hold it in place.
 
     Parameters
     ----------
-    panel, waves, penalty, missing
+    panel, waves, penalty, missing, estimator
         As for `fit`. A penalty that depends on the data is chosen anew in each subsample.
     plan
         As for `score`.
@@ -110,38 +105,69 @@ def stability(
     >>> bool(tsp.stability(panel, n_resamples=200, rng=1).cs["tvpps"] > 0.5)
     True
     """
-    estimator = checked_estimator(penalty, missing)
+    fit = fitted(panel, waves, checked_estimator(penalty, missing, estimator), rng)
+    return stability_of(
+        fit,
+        plan,
+        diagonal=diagonal,
+        n_resamples=n_resamples,
+        rng=rng,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+
+
+def stability_of(
+    fit: Fitted,
+    plan: Plan | None = None,
+    *,
+    diagonal: bool = True,
+    n_resamples: int = 1000,
+    rng: Seed = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Stability:
+    """`stability`, for a fit that is already made."""
     diagonal = flag(diagonal, "diagonal")
     n_resamples = integer(n_resamples, "n_resamples", len(DROPPED))
     refuse_above(n_resamples, MAX_RESAMPLES, "Subsamples", "1,000 are enough for most studies.")
-    rows = pair_rows(panel, waves, estimator)
-    design = resolve(plan, panel)
+    sample, design = fit.sample, resolve(plan, fit.panel)
     if len(design.names) < _FEWEST_CANDIDATES:
         raise InputError(
             f"Stability is a correlation across candidates, so it needs at least "
             f"{_FEWEST_CANDIDATES}; got {listing(design.names)}. Rely on the bootstrap instead."
         )
-    scores = score(fit_model(panel, rows, estimator, rng), plan)
-    full = _measures(scores.model.arrays.system, design, diagonal)
+    measure = partial(_measures, design, fit.model.modules.to_numpy(), diagonal)
+    full = measure(fit.model.arrays.system)
 
     counts = (n_resamples + np.arange(len(DROPPED))) // len(DROPPED)
-    people = np.round(len(rows.values) * (1 - DROPPED)).astype(int)
-    sizes = chunk_sizes(n_resamples, working_values(*rows.values.shape))
-    kept = np.split(np.repeat(people, counts), np.cumsum(sizes)[:-1])
+    units = np.round(sample.n_units * (1 - DROPPED)).astype(int)
+    sizes = chunk_sizes(n_resamples, sample.working_values)
+    kept = np.split(np.repeat(units, counts), np.cumsum(sizes)[:-1])
     jobs = list(zip(kept, child_seeds(rng, len(sizes)), strict=True))
-    work = partial(_chunk, rows.values, rows.n_symptoms, estimator, design, diagonal, full)
-    chunks = run(work, jobs, n_jobs=n_jobs, progress="Dropping cases" if progress else "")
-    drawn, constant, solved = map(np.concatenate, zip(*chunks, strict=True))
+    work = partial(_chunk, sample, fit.estimator, measure, full)
+    chunks = run(
+        work, jobs, n_jobs=n_jobs, progress=progress, name="Dropping cases", shorter=FEWER_RESAMPLES
+    )
+    *parts, remarks = zip(*chunks, strict=True)
+    drawn, constant, solved = map(np.concatenate, parts)
 
     index = pd.MultiIndex.from_arrays(
         [np.repeat(DROPPED, counts), range(n_resamples)], names=["dropped", "subsample"]
     )
-    correlations = pd.DataFrame(drawn, index, pd.Index(MEASURES, name="measure"))
+    correlations = pd.DataFrame(drawn, index, pd.Index(list(full), name="measure"))
     table = (correlations > CORRELATION).groupby("dropped").mean()
     cs = cs_coefficient(table)
-    table.insert(0, "people", people)
-    troubles = _troubles(correlations, pd.Series(constant.sum(axis=0), rows.columns), solved)
-    return Stability(cs, table, correlations, tuple(troubles), scores.model.notes)
+    table.insert(0, "people", np.round(units * sample.n_people / sample.n_units).astype(int))
+    columns = column_names(fit.panel, *ends(sample))
+    troubles = _troubles(correlations, pd.Series(constant.sum(axis=0), columns), solved)
+    troubles += remark_notes(sum(remarks, Counter()), n_resamples, "subsamples")
+    summary = (
+        f"CS coefficients: {listing(f'{name} {value:.2f}' for name, value in cs.items())}. By "
+        f"convention {LEAST_CS} is the least that is accepted, and {PREFERRED_CS} is preferred."
+    )
+    befell = (Note(text, Level.CAUTION, "resamples") for text in troubles)
+    return Stability(cs, table, correlations, (Note(summary), *befell, *fit.model.notes))
 
 
 def cs_coefficient(passing: pd.DataFrame) -> pd.Series:
@@ -149,28 +175,30 @@ def cs_coefficient(passing: pd.DataFrame) -> pd.Series:
     return (passing > CERTAINTY).mul(passing.index.to_numpy(), axis=0).max().rename("cs")
 
 
-def _measures(system: System, design: Design, diagonal: bool) -> Array:
-    """[..., measure, candidate]."""
-    central = [
-        measure(system.estimated_B, diagonal)[..., design.candidates]
-        for measure in (out_strength, out_expected_influence)
-    ]
-    return np.stack([evaluate(system, design).tvpps, *central], axis=-2)
+def _measures(design: Design, modules: Array, diagonal: bool, system: System) -> dict[str, Array]:
+    B = system.estimated_B
+    central = centralities(B, modules, diagonal)
+    if len(set(modules)) == 1:
+        del central["bridge_expected_influence"]
+    return {
+        "tvpps": evaluate(system, design).tvpps,
+        **{name: values[..., design.candidates] for name, values in central.items()},
+        # Persistence is so much larger than the other paths that it alone would look stable.
+        "edges": B[..., ~np.eye(len(modules), dtype=bool)],
+    }
 
 
 def _chunk(
-    values: Array,
-    p: int,
+    sample: Sample,
     estimator: Estimator,
-    design: Design,
-    diagonal: bool,
-    full: Array,
+    measure: Callable[[System], dict[str, Array]],
+    full: dict[str, Array],
     job: tuple[Array, np.random.SeedSequence],
-) -> tuple[Array, Array, Array]:
-    people, rng = job[0], np.random.default_rng(job[1])
-    kept = rng.permuted(np.arange(len(values)) < people[:, None], axis=1)
-    fits = fit_rows(values, p, estimator, weights=kept.astype(float), rng=rng)
-    return pearson(_measures(fits.system, design, diagonal), full), fits.constant, fits.solved
+) -> tuple[Array, Array, Array, Counter[str]]:
+    rng = np.random.default_rng(job[1])
+    fits = estimator.fit(sample.subsampled(job[0], rng), rng)
+    found = [pearson(values, full[name]) for name, values in measure(fits.system).items()]
+    return np.stack(found, axis=-1), fits.constant, fits.solved, fits.remark_counts
 
 
 def _troubles(correlations: pd.DataFrame, constant: pd.Series, solved: Array) -> list[str]:

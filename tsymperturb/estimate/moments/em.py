@@ -17,6 +17,15 @@ MAX_ITERATIONS = 1000
 RIDGE = 1e-7
 """Added to the variances of z-scores before inverting, so that duplicated items do no harm."""
 MEMORY = 8
+STABILISED = "EM was stabilised"
+
+
+class Expected(NamedTuple):
+    """Sums of products, and how they were come by."""
+
+    sums: Array
+    solved: Array
+    stabilised: Array
 
 
 class _Patterns(NamedTuple):
@@ -30,7 +39,7 @@ class _Patterns(NamedTuple):
     """[pattern, gap, gap]: flat positions of the gaps' covariances."""
 
 
-def em_sums(rows: Array, weights: Array) -> tuple[Array, Array]:
+def em_sums(rows: Array, weights: Array, p: int) -> Expected:
     """The expected `product_sums` of z-scores with NaN for gaps, and whether EM converged."""
     batch = np.broadcast_shapes(rows.shape[:-2], weights.shape[:-1])
     weights = np.broadcast_to(weights, batch + weights.shape[-1:])
@@ -39,7 +48,7 @@ def em_sums(rows: Array, weights: Array) -> tuple[Array, Array]:
     for i in np.ndindex(batch):
         present = weights[i] > 0
         sums[i], solved[i] = _em(rows[i][present], weights[i][present].astype(float))
-    return sums, solved
+    return Expected(sums, solved, np.zeros_like(solved))
 
 
 def _em(rows: Array, weights: Array) -> tuple[Array, bool]:

@@ -127,3 +127,19 @@ def residual_cov(problem: Regression, B: Array) -> Array:
     """Psi: the covariance of what `B` and the covariates leave unexplained."""
     half = B @ (problem.cross - B @ problem.gram / 2).mT
     return problem.outcome_cov - half - half.mT
+
+
+def residual_variance(problem: Regression, B: Array) -> Array:
+    """The diagonal of `residual_cov`, at less cost."""
+    return diagonal(problem.outcome_cov) + np.vecdot(B @ problem.gram - 2 * problem.cross, B)
+
+
+def with_derived(cov: Array, derived: Array | None, p: int) -> Array:
+    """The covariance with further covariates, each a row of weights on the `p` sources."""
+    if derived is None:
+        return cov
+    columns = cov.shape[-1]
+    sums = np.pad(derived, [(0, 0)] * (derived.ndim - 1) + [(0, columns - p)])
+    same = np.broadcast_to(np.eye(columns), (*sums.shape[:-2], columns, columns))
+    widen = np.concatenate([same[..., :-p, :], sums, same[..., -p:, :]], axis=-2)
+    return widen @ cov @ widen.mT

@@ -11,11 +11,13 @@ from ...core.arguments import Seed, integer
 from ...core.errors import InputError
 from ...core.parallel import child_seeds
 from ...core.results import Result
-from ...estimate.estimator import Estimator, Penalty, checked_estimator
+from ...estimate.estimators import Estimator, Kind, checked_estimator
+from ...estimate.penalties import Penalty
+from ...model import moments
 from ...model.clpn import CLPN, require_model
 from ...scoring.kernels import evaluate
 from ...scoring.plan import UTILITIES, Plan, resolve
-from . import replication as studies
+from . import replication
 
 MEASURES = ("spearman", "top_overlap", "rmse")
 
@@ -61,6 +63,8 @@ def recovery(
     sizes: int | Sequence[int] = (250, 500, 1000),
     n_datasets: int = 200,
     penalty: Penalty = "scaled",
+    estimator: Kind = "lagged",
+    n_waves: int | None = None,
     top: int = 5,
     rng: Seed = None,
     n_jobs: int = 1,
@@ -77,8 +81,11 @@ def recovery(
         The generating system, and how its targets are scored.
     sizes, n_datasets
         The numbers of people, and how many data sets to draw at each.
-    penalty
+    penalty, estimator
         As for `fit`. The paper uses 0.03.
+    n_waves
+        The waves of each study, all of which are used. By default two, or four for an estimator
+        that needs more.
     top
         How many leading targets `top_overlap` looks at.
     rng
@@ -95,8 +102,10 @@ def recovery(
     >>> result.table["spearman"].is_monotonic_increasing
     True
     """
-    estimator = checked_estimator(penalty)
-    *_, result = growing(model, plan, sizes, n_datasets, estimator, top, rng, n_jobs, progress)
+    method = checked_estimator(penalty, estimator=estimator)
+    *_, result = growing(
+        model, plan, sizes, n_datasets, method, n_waves, top, rng, n_jobs, progress
+    )
     return result
 
 
@@ -106,6 +115,7 @@ def growing(
     sizes: int | Sequence[int],
     n_datasets: int,
     estimator: Estimator,
+    n_waves: int | None,
     top: int,
     rng: Seed,
     n_jobs: int,
@@ -114,32 +124,27 @@ def growing(
     """The recovery so far after each size, so that a search can stop early."""
     require_model(model)
     design = resolve(plan, model)
-    sizes = studies.checked_sizes(sizes, 2 * len(model.symptoms), [estimator])
-    count, top = studies.checked_count(n_datasets), min(integer(top, "top"), len(design.names))
-    system = studies.true_system(
-        model.arrays.B,
-        model.arrays.source_mean,
-        model.source_sd.to_numpy(),
-        model.arrays.outcome_sd,
-    )
-    truth = evaluate(system, design)
+    waves = replication.checked_waves(n_waves, len(model.symptoms), [estimator])
+    sizes = replication.checked_sizes(sizes, len(model.symptoms), waves, [estimator])
+    count, top = replication.checked_count(n_datasets), min(integer(top, "top"), len(design.names))
+    truth = evaluate(_average_transition(model, waves), design)
     if (truth.rank == 1).all():
         raise InputError(
             "Every candidate has the same true tVPPS, so there is no ranking to recover. "
             "Give a model and a plan with at least two candidates that differ."
         )
     true_tvpps = pd.Series(truth.tvpps, design.names, name="tvpps")
-    seeds, draw = child_seeds(rng, len(sizes) * count), partial(studies.model_rows, model)
+    seeds, draw = child_seeds(rng, len(sizes) * count), partial(replication.model_sample, model)
     frames, notes = [], []
     for k, n in enumerate(sizes):
         own = seeds[k * count : (k + 1) * count]
-        found = studies.run_studies(
-            draw, n, own, estimator, design, n_jobs=n_jobs, progress=progress
+        found = replication.run_studies(
+            draw, n, waves, own, estimator, design, n_jobs=n_jobs, progress=progress
         )
-        frame = pd.DataFrame({"n": n, **studies.agreement(found.tvpps, truth.tvpps, top)})
-        frame[list(UTILITIES)] = studies.rank_agreement(found.utilities.mT, truth.utilities.T)
+        frame = pd.DataFrame({"n": n, **replication.agreement(found.tvpps, truth.tvpps, top)})
+        frame[list(UTILITIES)] = replication.rank_agreement(found.utilities.mT, truth.utilities.T)
         frames.append(frame)
-        notes += studies.study_notes(found, f"n = {n:,}")
+        notes += replication.study_notes(found, f"n = {n:,}")
         draws = pd.concat(frames, ignore_index=True)
         yield Recovery(
             table=_medians(draws),
@@ -150,6 +155,20 @@ def growing(
             penalty=estimator.label,
             notes=tuple(notes),
         )
+
+
+def _average_transition(model: CLPN, waves: int) -> moments.System:
+    """What a perfect fit to all the waves would give: Eq. 9 and 10, repeated."""
+    arrays, p = model.arrays, len(model.symptoms)
+    # The covariates come along unchanged from wave to wave.
+    carry, noise = np.eye(len(arrays.predictor_cov)), np.zeros_like(arrays.predictor_cov)
+    carry[:p], noise[:p, :p] = arrays.effects, arrays.residual_cov
+    means, covs = [arrays.source_mean], [arrays.predictor_cov]
+    for _ in range(waves - 1):
+        means.append(moments.outcome_mean(arrays.intercept, arrays.B, means[-1]))
+        covs.append(moments.outcome_cov(carry, covs[-1], noise))
+    sds = (moments.sd(np.mean(part, axis=0))[:p] for part in (covs[:-1], covs[1:]))
+    return moments.true_system(arrays.B, np.mean(means[:-1], axis=0), *sds)
 
 
 def _medians(draws: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,8 @@ from ...core.arguments import Seed, number
 from ...core.errors import InputError
 from ...core.ranks import TIE
 from ...core.results import Result
-from ...estimate.estimator import Penalty, checked_estimator
+from ...estimate.estimators import Kind, checked_estimator
+from ...estimate.penalties import Penalty
 from ...model.clpn import CLPN
 from ...scoring.plan import Plan
 from .finite_samples import Recovery, growing
@@ -69,6 +70,8 @@ def sample_size(
     sizes: Sequence[int] | None = None,
     n_datasets: int = 200,
     penalty: Penalty = "scaled",
+    estimator: Kind = "lagged",
+    n_waves: int | None = None,
     rng: Seed = None,
     n_jobs: int = 1,
     progress: bool = False,
@@ -86,11 +89,12 @@ def sample_size(
         The goal; give one. Either the rank correlation with the true tVPPS, or the share of the
         true `top` targets found. ``top_overlap=1, top=1`` asks for the best target.
     assurance
-        The share of studies that must meet the goal, like power in a trial.
+        The share of studies that must meet the goal, like power in a trial. It holds for this one
+        model, and is not averaged over a prior.
     sizes
         The sizes to try. By default they rise from 50 to 10,000, and stop once two in a row
         are enough.
-    plan, n_datasets, penalty, rng, n_jobs, progress
+    plan, n_datasets, penalty, estimator, n_waves, rng, n_jobs, progress
         As for `recovery`.
 
     Examples
@@ -105,8 +109,13 @@ def sample_size(
     measure = "spearman" if top_overlap is None else "top_overlap"
     goal = number(spearman if top_overlap is None else top_overlap, measure, 0, 1, above=True)
     assurance = number(assurance, "assurance", 0, 1, above=True)
-    tried, estimator = SIZES if sizes is None else sizes, checked_estimator(penalty)
-    for result in growing(model, plan, tried, n_datasets, estimator, top, rng, n_jobs, progress):
+    tried, method = (
+        SIZES if sizes is None else sizes,
+        checked_estimator(penalty, estimator=estimator),
+    )
+    for result in growing(
+        model, plan, tried, n_datasets, method, n_waves, top, rng, n_jobs, progress
+    ):
         if measure == "top_overlap" and result.top == len(result.truth):
             raise InputError(
                 f"The top {top} holds all {result.top} candidates, so any study would meet the "

@@ -1,5 +1,6 @@
 """Simulate many studies, analyse each from the beginning, and compare it with a truth."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -11,17 +12,18 @@ from ...core.errors import InputError
 from ...core.limits import MAX_KEPT_VALUES, MAX_RESAMPLES, refuse_above
 from ...core.parallel import chunk_sizes, run
 from ...core.ranks import ranks, spearman, top_overlap
-from ...estimate.batch import fit_rows, working_values
-from ...estimate.cross_validation import N_FOLDS
-from ...estimate.estimator import Estimator
-from ...estimate.rows import FEWEST_PEOPLE
-from ...model import moments
+from ...estimate.estimators import Estimator
+from ...estimate.sample import Sample
 from ...model.clpn import CLPN
 from ...scoring.kernels import evaluate
 from ...scoring.plan import Design
+from ...uncertainty.resampling import remark_notes
 
-Draw: TypeAlias = Callable[[int, np.random.Generator], Array]
-"""From a number of people and a generator to the rows that `fit_rows` takes."""
+Draw: TypeAlias = Callable[[int, int, np.random.Generator], Sample]
+"""From numbers of people and of waves, and a generator, to one study."""
+
+USUAL_WAVES = 4
+"""For an estimator that needs more than two."""
 
 
 class Studies(NamedTuple):
@@ -34,22 +36,28 @@ class Studies(NamedTuple):
     solved: Array
     complete: Array
     """How many people had every answer."""
+    remarks: Counter[str]
 
 
-def model_rows(model: CLPN, n: int, random: np.random.Generator) -> Array:
-    """The rows of `model.sample(n)`, with any covariates between the waves."""
-    panel = model.sample(n, rng=random)
-    return np.hstack([panel.values[:, 0], panel.covariates.to_numpy(), panel.values[:, 1]])
+def model_sample(model: CLPN, n: int, waves: int, random: np.random.Generator) -> Sample:
+    """`model.sample`, as the estimators take it."""
+    panel = model.sample(n, waves, rng=random)
+    return Sample(panel.values, panel.covariates.to_numpy())
 
 
-def true_system(B: Array, mean: Array, source_sd: Array, outcome_sd: Array) -> moments.System:
-    """What a perfect fit would give, which puts route capacity on the standardised scale."""
-    return moments.System(B, mean, outcome_sd, moments.standard_units(B, source_sd, outcome_sd))
+def checked_waves(n_waves: Any, p: int, estimators: Sequence[Estimator]) -> int:
+    """How many waves each study has, once every estimator is known to suit such a study."""
+    most = max(estimators, key=lambda each: each.fewest_waves)
+    for each in estimators:
+        each.require_symptoms(p)
+    if n_waves is None:
+        return 2 if most.fewest_waves == 2 else max(USUAL_WAVES, most.fewest_waves)
+    return integer(n_waves, f"n_waves for estimator={most.name!r}", most.fewest_waves, 100)
 
 
-def checked_sizes(sizes: Any, columns: int, estimators: Iterable[Estimator]) -> list[int]:
+def checked_sizes(sizes: Any, p: int, waves: int, estimators: Iterable[Estimator]) -> list[int]:
     """One sample size or several, in rising order, each large enough to be fitted."""
-    fewest = 2 * N_FOLDS if any(e.cross_validated for e in estimators) else FEWEST_PEOPLE
+    fewest, columns = max(each.fewest_people(p) for each in estimators), p * waves
     given = sizes if np.ndim(sizes) else [sizes]
     checked = sorted({integer(n, "Each of sizes", fewest) for n in given})
     if not checked:
@@ -71,6 +79,7 @@ def checked_count(n_datasets: Any) -> int:
 def run_studies(
     draw: Draw,
     n: int,
+    waves: int,
     seeds: Sequence[np.random.SeedSequence],
     estimator: Estimator,
     design: Design,
@@ -80,27 +89,33 @@ def run_studies(
 ) -> Studies:
     """One study of `n` people from each seed: drawn, standardised, fitted, scored and ranked."""
     columns = 2 * len(design.anchors)
-    sizes = chunk_sizes(len(seeds), working_values(n * columns, columns))
+    sizes = chunk_sizes(len(seeds), (n * columns + 4 * columns**2) * (waves - 1))
     jobs = [seeds[end - size : end] for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
-    work = partial(_chunk, draw, n, estimator, design)
-    chunks = run(work, jobs, n_jobs=n_jobs, progress=f"Studies of {n:,}" if progress else "")
-    return Studies(*map(np.concatenate, zip(*chunks, strict=True)))
+    work = partial(_chunk, draw, n, waves, estimator, design)
+    name, shorter = f"Simulating studies of {n:,}", "Fewer of them (n_datasets) would shorten it"
+    chunks = run(work, jobs, n_jobs=n_jobs, progress=progress, name=name, shorter=shorter)
+    *parts, remarks = zip(*chunks, strict=True)
+    return Studies._make([*map(np.concatenate, parts), sum(remarks, Counter())])
 
 
 def _chunk(
     draw: Draw,
     n: int,
+    waves: int,
     estimator: Estimator,
     design: Design,
     seeds: Sequence[np.random.SeedSequence],
 ) -> Studies:
     randoms = [np.random.default_rng(seed) for seed in seeds]
-    values = np.stack([draw(n, random) for random in randoms])
-    fits = fit_rows(values, len(design.anchors), estimator, rng=randoms[0])
+    drawn = [draw(n, waves, random) for random in randoms]
+    batch = Sample(np.stack([s.scores for s in drawn]), np.stack([s.covariates for s in drawn]))
+    fits = estimator.fit(batch, randoms[0])
     scores = evaluate(fits.system, design)
-    complete = (~np.isnan(values).any(axis=-1)).sum(axis=-1)
+    complete = (~np.isnan(batch.scores).any(axis=(-2, -1))).sum(axis=-1)
     constant = np.asarray(fits.constant.any(axis=-1))
-    return Studies(scores.tvpps, scores.utilities, constant, fits.solved, complete)
+    return Studies(
+        scores.tvpps, scores.utilities, constant, fits.solved, complete, fits.remark_counts
+    )
 
 
 def agreement(estimate: Array, truth: Array, top: int) -> dict[str, Array]:
@@ -138,4 +153,4 @@ def study_notes(studies: Studies, where: str) -> list[str]:
         f"In {flags.sum()} of {len(flags)} studies ({where}) {trouble}. They were kept."
         for trouble, flags in troubles.items()
         if flags.any()
-    ]
+    ] + remark_notes(studies.remarks, len(studies.solved), f"studies ({where})")

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,14 +15,14 @@ from ...core.limits import MAX_RESAMPLES, refuse_above
 from ...core.parallel import child_seeds, run
 from ...core.ranks import ratio
 from ...core.results import Result
-from ...estimate.batch import fit_rows
-from ...estimate.estimator import Estimator, Penalty, checked_estimator
+from ...estimate.estimators import Estimator, Kind, checked_estimator
+from ...estimate.penalties import Penalty
 from ...model.clpn import CLPN
 from ...scoring.kernels import Evaluation, evaluate
 from ...scoring.plan import UTILITIES, Design, Plan, resolve
 from ..scenarios.scenario import Scenario
 from ..scenarios.world import Balanced, Change
-from . import replication as studies
+from . import replication
 
 _SETTINGS = ["n", "p", "penalty", "missing"]
 _MEASURES = ["spearman", "top_overlap", "rmse", "curable", "best_found", "n_complete"]
@@ -40,7 +40,7 @@ class StressTest(Result):
     ----------
     table
         A row for each condition, indexed by scenario, with any factors, `n`, `p`, `penalty` and
-        `missing`, and these results:
+        `missing`, the `estimator` unless it is the default, and these results:
 
         `spearman`, `top_overlap`, `rmse`
             Estimated against true tVPPS: medians over the data sets.
@@ -70,7 +70,8 @@ class StressTest(Result):
     notes: tuple[str, ...]
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
-        varied = [name for name in _SETTINGS if self.table[name].nunique() > 1]
+        settings = self.table.filter([*_SETTINGS, "estimator"])
+        varied = settings.columns[settings.nunique() > 1]
         shown = [*varied, "spearman", "limit_spearman", "rmse", "curable", "lasting"]
         count = len(self.draws) // len(self.table)
         return f"Stress test with {count} data sets in each condition", self.table[shown]
@@ -91,6 +92,8 @@ def stress_test(
     sizes: int | Sequence[int] = 500,
     penalty: Penalty | Sequence[Penalty] = "scaled",
     missing: str | Sequence[str] = "complete",
+    estimator: Kind | Sequence[Kind] = "lagged",
+    n_waves: int | None = None,
     n_datasets: int = 100,
     n_population: int = 100_000,
     top: int = 5,
@@ -100,9 +103,9 @@ def stress_test(
 ) -> StressTest:
     """Analyse studies of a world that breaks the assumptions, and compare them with its truth.
 
-    Every scenario is crossed with every level of the factors, size, penalty and way of handling
-    gaps. To vary p/n, give systems with different numbers of symptoms, and several sizes. The
-    truth comes from intervening in the simulation; see `Scenario.truth`.
+    Every scenario is crossed with every level of the factors, size, estimator, penalty and way of
+    handling gaps. To vary p/n, give systems with different numbers of symptoms, and several sizes.
+    The truth comes from intervening in the simulation; see `Scenario.truth`.
 
     Parameters
     ----------
@@ -110,8 +113,10 @@ def stress_test(
         One scenario or model, or several by name.
     factors
         For each factor by name, its levels: a change, or `None` for none.
-    sizes, penalty, missing
-        One value or a list of them; the last two are as for `fit`.
+    sizes, penalty, missing, estimator
+        One value or a list of them; the last three are as for `fit`.
+    n_waves
+        As for `recovery`. With more than two, the truth is that of the average transition.
     n_datasets
         The studies in each condition. Conditions share their seeds, which sharpens comparisons.
     n_population
@@ -131,38 +136,45 @@ def stress_test(
     [False, True]
     """
     estimators = [
-        checked_estimator(rule, gaps)
+        checked_estimator(rule, gaps, kind)
+        for kind in _listed(estimator, "estimator")
         for rule in _listed(penalty, "penalty")
         for gaps in _listed(missing, "missing")
     ]
-    count, top = studies.checked_count(n_datasets), integer(top, "top")
+    count, top = replication.checked_count(n_datasets), integer(top, "top")
     cells = _cells(scenarios, factors, plan)
     widest = max((cell.scenario for cell in cells), key=lambda s: len(s.model.symptoms))
-    sizes = studies.checked_sizes(sizes, 2 * len(widest.model.symptoms), estimators)
-    n_population = integer(n_population, "n_population", max(1000, 20 * len(widest.model.symptoms)))
-    widest._refuse_crowd(n_population)
+    fewest = min(len(cell.design.anchors) for cell in cells)
+    waves = replication.checked_waves(n_waves, fewest, estimators)
+    sizes = replication.checked_sizes(sizes, len(widest.model.symptoms), waves, estimators)
+    named = any(each.name != "lagged" for each in estimators)
+    n_population = integer(
+        n_population, "n_population", max(1000, 10 * waves * len(widest.model.symptoms))
+    )
+    widest.refuse_crowd(n_population, waves)
     total = len(cells) * len(sizes) * len(estimators) * count
     refuse_above(total, 10 * MAX_RESAMPLES, "Studies to simulate", "Use fewer conditions.")
 
     truth_seed, population_seed, *seeds = child_seeds(rng, 2 + len(sizes) * count)
-    work = partial(_endless, estimators, n_population, truth_seed, population_seed)
-    endless = list(run(work, cells, n_jobs=n_jobs, progress="Intervening" if progress else ""))
+    work = partial(_endless, estimators, n_population, waves, truth_seed, population_seed)
+    endless = list(run(work, cells, n_jobs=n_jobs, progress=progress, name="Intervening"))
     rows, draws, targets, notes = [], [], [], []
     for cell, (truth, limits) in zip(cells, endless, strict=True):
-        draw, design = cell.scenario._rows, cell.design
-        for (k, n), (estimator, (limit, solved)) in itertools.product(
+        draw, design = cell.scenario.recorded, cell.design
+        for (k, n), (method, (limit, solved)) in itertools.product(
             enumerate(sizes), zip(estimators, limits, strict=True)
         ):
             own = seeds[k * count : (k + 1) * count]
-            found = studies.run_studies(
-                draw, n, own, estimator, design, n_jobs=n_jobs, progress=progress
+            found = replication.run_studies(
+                draw, n, waves, own, method, design, n_jobs=n_jobs, progress=progress
             )
-            settings = (n, len(design.anchors), str(estimator.label), estimator.missing)
+            settings = (n, len(design.anchors), str(method.label), method.missing)
             labels = {"scenario": cell.name, **cell.levels}
             condition = labels | dict(zip(_SETTINGS, settings, strict=True))
-            each = studies.agreement(found.tvpps, truth.tvpps, top)
+            condition |= {"estimator": method.name} if named else {}
+            each = replication.agreement(found.tvpps, truth.tvpps, top)
             each |= {
-                "curable": studies.rmse(found.tvpps, limit.tvpps),
+                "curable": replication.rmse(found.tvpps, limit.tvpps),
                 "n_complete": found.complete,
             }
             summary = {name: np.median(each[name]) for name in _MEASURES}
@@ -171,8 +183,9 @@ def stress_test(
             draws.append(pd.DataFrame(condition | each))
             scores = {"truth": truth.tvpps, "limit": limit.tvpps, "estimate": found.tvpps.mean(0)}
             targets.append(pd.DataFrame(condition | {"symptom": design.names} | scores))
-            where = f"{cell.name}, n = {n:,}, penalty {estimator.label}, {estimator.missing}"
-            notes += studies.study_notes(found, where)
+            where = f"{cell.name}, n = {n:,}, penalty {method.label}, {method.missing}"
+            where += f", {method.name}" * named
+            notes += replication.study_notes(found, where)
             if not solved:
                 notes.append(f"The limit ({where}) did not settle on one answer. Do not trust it.")
     return StressTest(
@@ -210,7 +223,7 @@ def _cells(scenarios: Any, factors: Any, plan: Plan | None) -> list[_Cell]:
         base = Scenario(given) if isinstance(given, CLPN) else given
         instance(base, Scenario, "Each of scenarios", "Give one, or a dictionary of them by name.")
         added = [change for change in chosen if change is not None]
-        scenario = base._with(added)
+        scenario = base.with_changes(added)
         words = _words([name, *added] if name != "" else scenario.changes)
         levels = {f: _words([] if c is None else [c]) for f, c in zip(factors, chosen, strict=True)}
         design = resolve(plan, scenario.model)
@@ -230,25 +243,23 @@ def _words(parts: Iterable[object]) -> str:
 def _endless(
     estimators: Sequence[Estimator],
     n: int,
+    waves: int,
     truth_seed: np.random.SeedSequence,
     population_seed: np.random.SeedSequence,
     cell: _Cell,
 ) -> tuple[Evaluation, list[tuple[Evaluation, bool]]]:
     """The truth, and what each estimator would give with unlimited data."""
     scenario, design = cell.scenario, cell.design
-    truth = evaluate(scenario._true_system(truth_seed), design)
-    rows, limits = scenario._rows(n, Balanced(population_seed), endless=True), []
+    truth = evaluate(scenario.true_system(truth_seed, waves), design)
+    crowd, limits = scenario.recorded(n, waves, Balanced(population_seed), endless=True), []
     for estimator in estimators:
-        in_limit = (
-            replace(estimator, penalty=0) if isinstance(estimator.penalty, str) else estimator
-        )
-        fits = fit_rows(rows, len(design.anchors), in_limit, rng=population_seed)
+        fits = estimator.limit().fit(crowd, population_seed)
         limits.append((evaluate(fits.system, design), bool(fits.solved)))
     return truth, limits
 
 
 def _lasting(limit: Evaluation, truth: Evaluation, top: int) -> dict[str, Any]:
-    found = studies.agreement(limit.tvpps, truth.tvpps, top)
+    found = replication.agreement(limit.tvpps, truth.tvpps, top)
     true_means = truth.utilities.mean(axis=0)
     sizes = ratio(limit.utilities.mean(axis=0), np.where(np.abs(true_means) < 1e-12, 0, true_means))
     values = [found[name] for name in ("rmse", "spearman", "top_overlap")]

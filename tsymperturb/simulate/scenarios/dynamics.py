@@ -33,7 +33,7 @@ class Density(Change):
         number(self.share, "share", 0, 1)
         integer(self.seed, "seed", 0)
 
-    def _system(self, model: CLPN) -> CLPN:
+    def alter_model(self, model: CLPN) -> CLPN:
         paths, random = cross_lagged(model.arrays.B), np.random.default_rng(int(self.seed))
         present = np.flatnonzero(paths)
         absent = np.flatnonzero((paths == 0) & ~np.eye(len(paths), dtype=bool))
@@ -63,13 +63,13 @@ class SignBalance(Change):
 
     negative_share: float
     seed: int = 0
-    _stage = 1
+    stage = 1
 
     def __post_init__(self) -> None:
         number(self.negative_share, "negative_share", 0, 1)
         integer(self.seed, "seed", 0)
 
-    def _system(self, model: CLPN) -> CLPN:
+    def alter_model(self, model: CLPN) -> CLPN:
         paths = np.abs(cross_lagged(model.arrays.B))
         present = np.random.default_rng(int(self.seed)).permutation(np.flatnonzero(paths))
         paths.flat[present[: round(self.negative_share * len(present))]] *= -1
@@ -97,7 +97,7 @@ class Drift(Change):
         number(self.amount, "amount", 0, 1)
         integer(self.seed, "seed", 0)
 
-    def _future(self, B: Array) -> Array:
+    def future_paths(self, B: Array) -> Array:
         crossing, future = ~np.eye(len(B), dtype=bool), B.copy()
         moved = np.random.default_rng(int(self.seed)).permutation(B[crossing])
         future[crossing] += self.amount * (moved - B[crossing])
@@ -123,7 +123,7 @@ class Nonlinear(Change):
     def __post_init__(self) -> None:
         number(self.bend, "bend", -1, 1)
 
-    def _people(self, people: People, random: np.random.Generator) -> None:
+    def alter_people(self, people: People, random: np.random.Generator) -> None:
         people.bend += self.bend
 
 
@@ -142,7 +142,7 @@ class CommonCause(Change):
 
     strength: float
     symptoms: Names | None = None
-    _stage = 2
+    stage = 2
 
     def __post_init__(self) -> None:
         number(self.strength, "strength", 0)
@@ -156,7 +156,7 @@ class CommonCause(Change):
         )
         return self.strength * moments.sd(model.arrays.source_cov) * touched
 
-    def _people(self, people: People, random: np.random.Generator) -> None:
+    def alter_people(self, people: People, random: np.random.Generator) -> None:
         push = random.standard_normal((len(people.earlier), 1)) * self._loadings(people.model)
         people.earlier, people.rest = people.earlier + push, people.rest + push
 
@@ -177,13 +177,13 @@ class StableTraits(Change):
 
     share: float
     correlation: float = 0.5
-    _stage = 3
+    stage = 3
 
     def __post_init__(self) -> None:
         number(self.share, "share", 0, 0.99)
         number(self.correlation, "correlation", 0, 1)
 
-    def _people(self, people: People, random: np.random.Generator) -> None:
+    def alter_people(self, people: People, random: np.random.Generator) -> None:
         sd = moments.sd(people.model.arrays.source_cov) * np.sqrt(self.share / (1 - self.share))
         correlations = np.where(np.eye(len(sd)), 1, self.correlation)
         traits = normal_draws(correlations * np.outer(sd, sd), len(people.earlier), random)
@@ -207,13 +207,13 @@ class IndividualDynamics(Change):
 
     spread: float
     link: float = 0.0
-    _stage = 4
+    stage = 4
 
     def __post_init__(self) -> None:
         number(self.spread, "spread", 0)
         number(self.link, "link", -1, 1)
 
-    def _people(self, people: People, random: np.random.Generator) -> None:
+    def alter_people(self, people: People, random: np.random.Generator) -> None:
         own = linked(people.earlier, self.link, random)
         people.coupling = people.coupling * (1 + self.spread * own)
 

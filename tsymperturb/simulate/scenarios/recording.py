@@ -27,9 +27,9 @@ class MeasurementError(Change):
     """
 
     reliability: PerSymptom
-    _stage = 10
+    stage = 10
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         reliability = numbers_for(self.reliability, model.symptoms, "reliability", 1.0, 0.01, 1)
         sd = moments.sd(model.arrays.source_cov) * np.sqrt(1 / reliability - 1)
         return scores + sd * random.standard_normal(scores.shape)
@@ -37,7 +37,7 @@ class MeasurementError(Change):
 
 @dataclass(frozen=True)
 class ZeroInflation(Change):
-    """For each symptom, `share` of the people give its anchor at both waves, whatever they feel.
+    """For each symptom, `share` of the people give its anchor at every wave, whatever they feel.
 
     Examples
     --------
@@ -47,12 +47,12 @@ class ZeroInflation(Change):
     """
 
     share: float
-    _stage = 11
+    stage = 11
 
     def __post_init__(self) -> None:
         number(self.share, "share", 0, 0.99)
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         return np.where(
             random.random(scores[:, :1].shape) < self.share, model.arrays.anchors, scores
         )
@@ -73,7 +73,7 @@ class FloorCeiling(Change):
 
     floor: float | None = None
     ceiling: float | None = None
-    _stage = 12
+    stage = 12
 
     def __post_init__(self) -> None:
         ends = [number(e, "floor or ceiling") for e in (self.floor, self.ceiling) if e is not None]
@@ -82,7 +82,7 @@ class FloorCeiling(Change):
         if len(ends) == 2:
             bounds(ends, "(floor, ceiling)")
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         return np.clip(scores, self.floor, self.ceiling)
 
 
@@ -103,21 +103,21 @@ class Ordinal(Change):
     low: int = 0
     high: int = 4
     levels: int | None = None
-    _stage = 13
+    stage = 13
 
     def __post_init__(self) -> None:
         integer(self.high, "high", integer(self.low, "low", -np.inf) + 1)
         if self.levels is not None:
             integer(self.levels, "levels", 2)
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         step = 1 if self.levels is None else (self.high - self.low) / (self.levels - 1)
         return self.low + step * np.round((scores.clip(self.low, self.high) - self.low) / step)
 
 
 @dataclass(frozen=True)
 class Attrition(Change):
-    """About `share` of the people miss the later wave.
+    """About `share` of the people miss the later wave; with more waves, leave for good at each.
 
     Parameters
     ----------
@@ -138,7 +138,7 @@ class Attrition(Change):
     share: float
     depends_on: str = "nothing"
     strength: float = 0.8
-    _stage = 14
+    stage = 14
 
     def __post_init__(self) -> None:
         number(self.share, "share", 0, 0.99)
@@ -146,14 +146,15 @@ class Attrition(Change):
         number(self.strength, "strength", -1, 1)
 
     @property
-    def _ignorable(self) -> bool:
+    def ignorable(self) -> bool:
         return self.depends_on == "nothing"
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
-        total = np.nansum(scores[:, int(self.depends_on == "later")], axis=-1)
-        leaving = linked(total, 0 if self._ignorable else self.strength, random)
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         recorded = scores.copy()
-        recorded[leaving > ndtri(1 - self.share), 1] = np.nan
+        for wave in range(1, scores.shape[1]):
+            total = np.nansum(scores[:, wave - (self.depends_on != "later")], axis=-1)
+            leaving = linked(total, 0 if self.ignorable else self.strength, random)
+            recorded[leaving > ndtri(1 - self.share), wave:] = np.nan
         return recorded
 
 
@@ -169,14 +170,14 @@ class MissingItems(Change):
     """
 
     share: float
-    _stage = 15
+    stage = 15
 
     def __post_init__(self) -> None:
         number(self.share, "share", 0, 0.99)
 
     @property
-    def _ignorable(self) -> bool:
+    def ignorable(self) -> bool:
         return True
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         return np.where(random.random(scores.shape) < self.share, np.nan, scores)

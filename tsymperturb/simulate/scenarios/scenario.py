@@ -13,12 +13,12 @@ from ...core.limits import MAX_KEPT_VALUES, refuse_above
 from ...core.parallel import child_seeds
 from ...core.results import Result
 from ...data.panel import Panel
+from ...estimate.sample import Sample
 from ...model.clpn import CLPN, require_model
-from ...model.moments import System
+from ...model.moments import System, true_system
 from ...scoring.kernels import all_responses, evaluate
 from ...scoring.plan import Plan, resolve
 from ...scoring.score import ranked_table
-from ..experiments.replication import true_system
 from .recording import Ordinal
 from .world import Balanced, Change, People
 
@@ -74,27 +74,31 @@ class Scenario:
         require_model(model)
         for change in changes:
             instance(change, Change, "Each change", "Make one such as tsp.simulate.Ordinal().")
-        self.changes = tuple(sorted(changes, key=lambda change: change._stage))
+        self.changes = tuple(sorted(changes, key=lambda change: change.stage))
         self._given = model
         self.model = model.replace(covariates=None, estimation=None, notes=())
         for change in self.changes:
-            self.model = change._system(self.model)
+            self.model = change.alter_model(self.model)
         # A trial run, so that a change that does not fit the model is refused here.
-        self._rows(2, np.random.default_rng(0))
+        self.recorded(2, 2, np.random.default_rng(0))
 
     def __repr__(self) -> str:
         changes = listing(self.changes, 20) or "no change"
         return f"Scenario of {len(self.model.symptoms)} symptoms with {changes}"
 
-    def sample(self, n: int, *, rng: Seed = None) -> Panel:
-        """One two-wave study of `n` people, as it would be recorded."""
-        n, description = integer(n, "n"), self.model.description()
-        self._refuse_crowd(n)
+    def sample(self, n: int, waves: int = 2, *, rng: Seed = None) -> Panel:
+        """One study of `n` people, as it would be recorded. Further waves reuse the transition."""
+        n, waves, description = (
+            integer(n, "n"),
+            integer(waves, "waves", 2),
+            self.model.description(),
+        )
+        self.refuse_crowd(n, waves)
         scale: Any = next(((c.low, c.high) for c in self.changes if isinstance(c, Ordinal)), None)
         if scale and not self.model.anchors.between(*scale).all():
             scale = None
-        options: dict[str, Any] = description | {"scale": scale}
-        return Panel(self._rows(n, generator(rng)).reshape(n, 2, -1), **options)
+        options: dict[str, Any] = description | {"scale": scale, "ranges": None}
+        return Panel(self.recorded(n, waves, generator(rng)).scores, **options)
 
     def truth(self, plan: Plan | None = None, *, rng: Seed = None) -> Truth:
         """Rank the targets by really intervening on 20,000 simulated people.
@@ -105,7 +109,7 @@ class Scenario:
         makes two sources interact. Communication needs paths, so it uses each response divided by
         the distance removed, standardised as in a fit.
         """
-        design, system = resolve(plan, self.model), self._true_system(child_seeds(rng, 1)[0])
+        design, system = resolve(plan, self.model), self.true_system(child_seeds(rng, 1)[0])
         table, order = ranked_table(evaluate(system, design), design)
         responses = pd.DataFrame(
             all_responses(system, design)[design.candidates].T,
@@ -114,32 +118,42 @@ class Scenario:
         )
         return Truth(table, responses.iloc[:, order])
 
-    def _with(self, changes: Iterable[Change]) -> "Scenario":
+    def with_changes(self, changes: Iterable[Change]) -> "Scenario":
+        """This scenario with further changes."""
         return Scenario(self._given, *self.changes, *changes)
 
-    def _refuse_crowd(self, n: int) -> None:
-        size = 2 * n * len(self.model.symptoms)
+    def refuse_crowd(self, n: int, waves: int) -> None:
+        """Raise an `InputError` if such a study would be too large to draw."""
+        size = waves * n * len(self.model.symptoms)
         refuse_above(size, MAX_KEPT_VALUES // 10, "Scores to draw", "Draw fewer people.")
 
-    def _people(self, n: int, random: np.random.Generator) -> People:
-        people = People.draw(self.model, n, random)
+    def _people(self, n: int, waves: int, B: Array, random: np.random.Generator) -> list[People]:
+        """The same people at the start of each transition."""
+        people = [People.draw(self.model, n, random)]
         for change in self.changes:
-            change._people(people, random)
+            change.alter_people(people[0], random)
+        for _ in range(waves - 2):
+            people.append(people[-1].next_wave(B, random))
         return people
 
-    def _rows(self, n: int, random: np.random.Generator, endless: bool = False) -> Array:
-        """Recorded rows for `fit_rows`. An `endless` study loses nothing to random gaps."""
-        people = self._people(n, random)
-        scores = np.stack(
-            [people.earlier, people.later(people.earlier, self.model.arrays.B)], axis=1
-        )
+    def recorded(
+        self, n: int, waves: int, random: np.random.Generator, endless: bool = False
+    ) -> Sample:
+        """A study as the estimators take it. An `endless` one loses nothing to random gaps."""
+        B = self.model.arrays.B
+        people = self._people(n, waves, B, random)
+        last = people[-1].later(people[-1].earlier, B)
+        scores = np.stack([*(each.earlier for each in people), last], axis=1)
         for change in self.changes:
-            if not (endless and change._ignorable):
-                scores = change._record(scores, self.model, random)
-        return scores.reshape(n, -1)
+            if not (endless and change.ignorable):
+                scores = change.record(scores, self.model, random)
+        return Sample(scores)
 
-    def _true_system(self, seed: np.random.SeedSequence) -> System:
-        """The linear system whose knockouts have the same effects as the simulated ones."""
+    def true_system(self, seed: np.random.SeedSequence, waves: int = 2) -> System:
+        """The linear system whose knockouts have the same effects as the simulated ones.
+
+        With more than two waves they are those of the average transition.
+        """
         model, B = self.model, self.model.arrays.B
         if (at_anchor := np.abs(model.arrays.distance) <= 1e-6 * model.arrays.outcome_sd).any():
             raise InputError(
@@ -148,13 +162,19 @@ class Scenario:
                 "symptom."
             )
         for change in self.changes:
-            B = change._future(B)
-        people = self._people(TRUTH_PEOPLE, Balanced(seed))
-        untreated = people.later(people.earlier, B)
-        expected, responses = untreated.mean(axis=0), np.empty_like(B)
-        for i, anchor in enumerate(model.arrays.anchors):
-            treated = people.earlier.copy()
-            treated[:, i] = anchor
-            responses[:, i] = expected - people.later(treated, B).mean(axis=0)
-        sds = people.earlier.std(axis=0), untreated.std(axis=0)
-        return true_system(responses / model.arrays.distance, model.arrays.source_mean, *sds)
+            B = change.future_paths(B)
+        each = [_knockouts(who, B) for who in self._people(TRUTH_PEOPLE, waves, B, Balanced(seed))]
+        responses, drift, *variances = (np.mean(part, axis=0) for part in zip(*each, strict=True))
+        mean = model.arrays.source_mean + (drift - each[0][1])
+        return true_system(responses / (mean - model.arrays.anchors), mean, *np.sqrt(variances))
+
+
+def _knockouts(people: People, B: Array) -> tuple[Array, Array, Array, Array]:
+    """The responses [outcome, target], the earlier means, and both waves' variances."""
+    untreated = people.later(people.earlier, B)
+    expected, responses = untreated.mean(axis=0), np.empty_like(B)
+    for i, anchor in enumerate(people.model.arrays.anchors):
+        treated = people.earlier.copy()
+        treated[:, i] = anchor
+        responses[:, i] = expected - people.later(treated, B).mean(axis=0)
+    return responses, people.earlier.mean(axis=0), people.earlier.var(axis=0), untreated.var(axis=0)

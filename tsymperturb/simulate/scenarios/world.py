@@ -1,6 +1,6 @@
 """Simulated people, and the points at which a change can enter their making."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,6 +19,8 @@ class People:
     """People by symptom."""
     rest: Array
     """The part of the later scores that no intervention touches."""
+    noise: Array
+    """The part of `rest` that is new at each wave."""
     traits: Array | float = 0.0
     """The part of the earlier scores that is not passed along any path."""
     coupling: Array | float = 1.0
@@ -29,11 +31,14 @@ class People:
     def draw(cls, model: CLPN, n: int, random: np.random.Generator) -> "People":
         """People who meet the model's assumptions."""
         earlier = model.arrays.source_mean + normal_draws(model.arrays.source_cov, n, random)
-        return cls(
-            model,
-            earlier,
-            model.arrays.intercept + normal_draws(model.arrays.residual_cov, n, random),
-        )
+        noise = normal_draws(model.arrays.residual_cov, n, random)
+        return cls(model, earlier, model.arrays.intercept + noise, noise)
+
+    def next_wave(self, B: Array, random: np.random.Generator) -> "People":
+        """The same people one wave on, left untreated."""
+        noise = normal_draws(self.model.arrays.residual_cov, len(self.noise), random)
+        rest = self.rest - self.noise + noise
+        return replace(self, earlier=self.later(self.earlier, B), rest=rest, noise=noise)
 
     def later(self, earlier: Array, B: Array) -> Array:
         """The later scores that follow from these earlier ones; Eq. 8 if nothing was changed."""
@@ -57,26 +62,26 @@ def cross_lagged(B: Array) -> Array:
 class Change:
     """One departure from the model's assumptions. Each kind overrides one step."""
 
-    _stage: ClassVar[int] = 0
+    stage: ClassVar[int] = 0
     """Changes act in this order, however they were listed."""
 
     @property
-    def _ignorable(self) -> bool:
+    def ignorable(self) -> bool:
         """Whether it only discards answers at random, which costs an endless study nothing."""
         return False
 
-    def _system(self, model: CLPN) -> CLPN:
+    def alter_model(self, model: CLPN) -> CLPN:
         """The generating model."""
         return model
 
-    def _people(self, people: People, random: np.random.Generator) -> None:
+    def alter_people(self, people: People, random: np.random.Generator) -> None:
         """Alter the people's true symptoms, or their dynamics."""
 
-    def _future(self, B: Array) -> Array:
+    def future_paths(self, B: Array) -> Array:
         """The paths by the time that anyone intervenes."""
         return B
 
-    def _record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
+    def record(self, scores: Array, model: CLPN, random: np.random.Generator) -> Array:
         """What the study writes down of scores shaped (people, wave, symptom)."""
         return scores
 

@@ -1,0 +1,77 @@
+"""The network with overall severity held fixed."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ...core.arguments import Array
+from ...core.errors import InputError
+from ...core.notes import Level, Note
+from ...data.panel import Panel
+from ...model.moments import apply
+from ..fits import Fits
+from ..moments.products import correlations
+from ..penalties.regressor import Regressor
+from ..sample import Sample
+from ..solvers.factor import severity_weights
+from .lagged import Lagged
+
+FEWEST_SYMPTOMS = 4
+"""One factor fits three items perfectly, so it would leave nothing to tell them apart by."""
+
+
+@dataclass(frozen=True)
+class Severity(Lagged):
+    """One factor score of the earlier wave is a further, unpenalised predictor.
+
+    A knockout leaves that score as it was, like any covariate.
+    """
+
+    name = "severity"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.label == 0 or isinstance(self.rule, Regressor):
+            raise InputError(
+                f"estimator='severity' needs one of the lasso's penalties; got {self.label}. The "
+                "severity score is a sum of the symptoms, so only a penalty on the paths tells "
+                "the two apart. Use penalty='scaled'."
+            )
+
+    def require_symptoms(self, n_symptoms: int) -> None:
+        if n_symptoms < FEWEST_SYMPTOMS:
+            raise InputError(
+                f"estimator='severity' needs at least {FEWEST_SYMPTOMS} symptoms to tell overall "
+                f"severity from paths; got {n_symptoms}. Use estimator='lagged'."
+            )
+
+    def derived(self, cov: Array, p: int) -> Array:
+        correlation, sd, _ = correlations(cov[..., :p, :p])
+        weights = severity_weights(correlation)
+        spread = np.sqrt(np.vecdot(weights, apply(correlation, weights)))[..., None]
+        return (weights / (sd * np.where(spread > 0, spread, 1)))[..., None, :]
+
+    def limit(self) -> Self:
+        # A penalty of zero has no answer here, but the scaled one is nearly zero in a crowd.
+        return replace(self, penalty="scaled") if self.rule.fades else self
+
+    def latent_names(self, symptoms: list[str]) -> list[str]:
+        return ["overall severity"]
+
+    def methods(self) -> list[str]:
+        return [
+            *super().methods(),
+            "An overall severity score entered each regression without a penalty, and was held "
+            "fixed when a symptom was changed. It weighted each standardised earlier symptom by "
+            "its loading over its uniqueness in a one-factor model, fitted anew in every resample.",
+        ]
+
+    def notes(self, panel: Panel, sample: Sample, fits: Fits) -> list[Note]:
+        held = Note(
+            "Overall severity is held fixed, so these paths are what symptoms predict beyond it. "
+            "A dense network of true paths looks like severity too, and would be understated.",
+            Level.CAUTION,
+            "estimator",
+        )
+        return [*super().notes(panel, sample, fits), held]

@@ -1,0 +1,76 @@
+"""Solve x = step(x) for a batch, by Anderson acceleration. EM is such a step."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arguments import Array
+
+
+class FixedPoint(NamedTuple):
+    image: Array
+    """[member, ...]: the last step's answer."""
+    solved: Array
+
+
+def fixed_point(
+    step: Callable[[Array, Array], Array],
+    start: Array,
+    admissible: Callable[[Array, Array], Array],
+    *,
+    tolerance: float,
+    max_iterations: int,
+    memory: int = 8,
+    hopeless: Callable[[Array], Array] | None = None,
+) -> FixedPoint:
+    """Iterate from `start` [member, ...] until a step moves nothing by more than `tolerance`.
+
+    Each round continues from the mix of recent steps whose moves most nearly cancel. Every member
+    stops by itself, so its answer does not depend on the batch.
+
+    Parameters
+    ----------
+    step
+        From states, and which members they belong to, to their images.
+    admissible
+        From mixed states and the plain images, to whether each mix may be used.
+    hopeless
+        From images, to whether each member should be given up.
+    """
+    shape, members = start.shape[1:], np.arange(len(start))
+    result, solved = start.copy(), np.zeros(len(start), dtype=bool)
+    state = start.reshape(len(start), -1)
+    images, moves = np.zeros((2, len(start), memory + 1, state.shape[1]))
+    overlap = np.zeros((len(start), memory + 1, memory + 1))
+    for done in range(max_iterations):
+        result[members] = image = step(state.reshape(-1, *shape), members)
+        slot, known = done % (memory + 1), min(done + 1, memory + 1)
+        images[:, slot] = image.reshape(state.shape)
+        move = moves[:, slot] = images[:, slot] - state
+        solved[members] = settled = np.abs(move).max(axis=1) <= tolerance
+        going = ~settled if hopeless is None else ~settled & ~hopeless(image)
+        if not going.any():
+            break
+        if not going.all():
+            members, image, move = members[going], image[going], move[going]
+            images, moves, overlap = images[going], moves[going], overlap[going]
+        overlap[:, slot] = overlap[:, :, slot] = (moves @ move[..., None])[..., 0]
+        steadied = overlap[:, :known, :known] * (1 + 1e-8 * np.eye(known))
+        mix = np.linalg.solve(steadied, np.ones(known))
+        mix /= mix.sum(axis=1, keepdims=True)
+        state = (mix[:, None] @ images[:, :known])[:, 0]
+        refused = ~admissible(state.reshape(image.shape), image)
+        state[refused] = images[refused, slot]
+    return FixedPoint(result, solved)
+
+
+def positive_definite(matrices: Array) -> Array:
+    """Whether all the matrices of each member, along the first axis, are."""
+    try:
+        np.linalg.cholesky(matrices)
+    except np.linalg.LinAlgError:
+        if len(matrices) == 1:
+            return np.zeros(1, dtype=bool)
+        return np.concatenate([positive_definite(half) for half in np.array_split(matrices, 2)])
+    return np.ones(len(matrices), dtype=bool)
