@@ -4,6 +4,11 @@ parts:
   - caption: Start here
     chapters:
       - file: book/tour
+  - caption: Foundations
+    chapters:
+      - file: book/chapters/a-one-wave
+      - file: book/chapters/b-causal-graphs
+      - file: book/chapters/c-measurement
   - caption: The method
     numbered: 1
     chapters:
@@ -43,4 +48,5 @@ parts:
       - file: book/reference/instructors
       - file: book/reference/capstone
       - file: book/reference/contributing
+      - file: book/reference/writing
       - file: book/reference/bibliography

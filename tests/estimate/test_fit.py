@@ -178,7 +178,7 @@ def test_each_transition_uses_its_own_people_and_says_so(study, as_panel):
         ({"penalty": -1}, "at least 0"),
         ({"penalty": np.nan}, "finite"),
         ({"penalty": True}, "finite number"),
-        ({"penalty": "lasso"}, "'scaled', 'cv'"),
+        ({"penalty": "lasso"}, "'scaled', 'adaptive', 'cv'"),
         ({"penalty": np.ones(5)}, "penalty must be"),
         ({"penalty": Ridge}, r"such as Ridge\(\)"),
         ({"penalty": Ridge(-1)}, "Ridge could not be fitted"),
