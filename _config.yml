@@ -39,6 +39,8 @@ sphinx:
     include_patterns: ["book/**"]  # or the build would run the notebooks inside .venv
     language: en
     math_numfig: false
+    mathjax3_config:
+      options: {menuOptions: {settings: {inTabOrder: false}}}  # or every formula is a Tab stop
     nb_merge_streams: true
     myst_heading_anchors: 0
     bibtex_reference_style: author_year
@@ -51,7 +53,7 @@ sphinx:
     napoleon_use_param: false  # keeps parameters that share a description on one line
     add_module_names: false
     html_static_path: [book/_static]
-    html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_css_files: [book.css, print.css]
+    html_js_files: [book.js, print.js, wide.js]
     html_theme_options:
       navbar_persistent: []

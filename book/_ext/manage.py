@@ -11,7 +11,10 @@ from booktools import building, notebooks, outputs, pages
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("build", help="build the book, with warnings as errors")
+    build = commands.add_parser("build", help="build the book, with warnings as errors")
+    build.add_argument("--pages-only", action="store_true", help="skip the slides and the PDF")
+    commands.add_parser("slides", help="build the pages, and a deck for each chapter")
+    commands.add_parser("pdf", help="build the pages, and the whole book as a PDF")
     commands.add_parser("store", help="store the last build's outputs as the expected ones")
     commands.add_parser("notebooks", help="write the students' and the instructor's notebooks")
     page = commands.add_parser("page", help="build one page, check it and store its outputs")
@@ -23,7 +26,9 @@ def main() -> int:
     if hasattr(args, "run"):
         return args.run(args)
     if args.command == "build":
-        return building.build_book()
+        return building.build() if args.pages_only else building.build_book()
+    if args.command in ("slides", "pdf"):
+        return building.build(building.make_pdf if args.command == "pdf" else building.make_slides)
     if args.command == "page":
         from booktools.preview import preview  # needs Playwright, which readers need not have
 

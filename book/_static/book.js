@@ -1,7 +1,26 @@
-// Paper is white, so a page prints in the light theme.
-addEventListener("beforeprint", () => {
-  const { dataset } = document.documentElement;
-  const theme = dataset.theme;
-  dataset.theme = "light";
-  addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
+// A link to a place on this page would leave the contents drawer over it.
+addEventListener("click", ({ target }) => {
+  const link = target.closest("dialog[open] a[href]");
+  link?.closest("dialog").close();
+});
+
+// Typeset maths changes the page's height, so go to the place in the address once more.
+addEventListener("load", async () => {
+  const place = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  if (!place || performance.getEntriesByType("navigation")[0]?.type !== "navigate") return;
+  let moved = false;
+  for (const event of ["wheel", "touchmove", "keydown"]) {
+    addEventListener(event, () => (moved = true), { once: true, passive: true });
+  }
+  for (let fold = place; (fold = fold?.closest("details")); fold = fold.parentElement) {
+    fold.open = true;
+  }
+  await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+  if (!moved) place.scrollIntoView({ behavior: "instant" });
+});
+
+// The mark beside each heading and equation is for copying its address with a pointer.
+addEventListener("DOMContentLoaded", () => {
+  for (const mark of document.querySelectorAll("article .headerlink")) mark.tabIndex = -1;
 });

@@ -1,7 +1,5 @@
 """Open built pages in headless Chromium, from loopback, and say what is wrong with them."""
 
-import os
-import shutil
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,12 +10,15 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Page, Route, sync_playwright
 
+from .pages import find_chromium
+
 DESKTOP = {"width": 1400, "height": 1000}
 PHONE = {"width": 375, "height": 700}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _HARMLESS = "THEBE_JS_URL"  # the theme declares it twice
 
-_MATHS_READY = """async () => {
+UNFOLD = "document.querySelectorAll('details.fold, details.choice').forEach((e) => (e.open = true))"
+MATHS_READY = """async () => {
   if (document.querySelector('.math')) await window.MathJax?.startup?.promise;
   await document.fonts.ready;
 }"""
@@ -46,12 +47,6 @@ _SIDEWAYS = """() => {
     e.getBoundingClientRect().right > root.clientWidth && !e.closest('pre, table, div.math'));
   return [`scrolls sideways at phone width: ${wide?.textContent.slice(0, 80)}`];
 }"""
-
-
-def find_chromium() -> str | None:
-    """The browser named by CHROMIUM, or else the first one on the PATH."""
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
@@ -92,8 +87,8 @@ def page_faults(page: Page, url: str) -> list[str]:
     page.on("pageerror", lambda e: _HARMLESS in e.message or faults.append(f"script: {e.message}"))
     page.set_viewport_size(PHONE)
     page.goto(url, timeout=120_000)
-    page.evaluate(_MATHS_READY)
-    page.evaluate("document.querySelectorAll('.toggle-button-hidden').forEach((e) => e.click())")
+    page.evaluate(MATHS_READY)
+    page.evaluate(UNFOLD)
     faults += page.evaluate(_CONTENT_FAULTS) + page.evaluate(_SIDEWAYS)
     page.set_viewport_size(DESKTOP)
     return faults

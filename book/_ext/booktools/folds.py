@@ -23,6 +23,21 @@ def _add_element(app: Sphinx, kind: type[nodes.Element], tag: str) -> None:
     app.add_node(kind, html=(visit, depart))
 
 
+def fold_dropdowns(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """Fold each answer and solution. Its whole title opens it, so the title holds no link."""
+    for box in list(doctree.findall(nodes.Admonition)):
+        if "dropdown" not in box["classes"] or not isinstance(box[0], nodes.title):
+            continue
+        title, *content = box.children
+        for link in list(title.findall(nodes.reference)):
+            link.parent.replace(link, link.children)
+        classes = ["admonition", "fold", *(kind for kind in box["classes"] if kind != "dropdown")]
+        summary = Summary("", "", *title.children, classes=["admonition-title"])
+        inside = nodes.container("", *content, classes=["folded"])
+        box.parent.replace(box, Fold("", summary, inside, ids=box["ids"], classes=classes))
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("doctree-resolved", fold_dropdowns, priority=900)
     _add_element(app, Fold, "details")
     _add_element(app, Summary, "summary")

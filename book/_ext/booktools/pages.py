@@ -1,6 +1,7 @@
 """Where the book's pages are, and how their code is run."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -14,10 +15,22 @@ ROOT = Path(__file__).resolve().parents[3]
 SITE = ROOT / "_build" / "html"
 
 
+def config() -> dict:
+    return yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+
+
+def contents() -> dict:
+    return yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+
+
 def page_names() -> list[str]:
     """Every page in reading order, as in the table of contents: "book/tour", ..."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    toc = contents()
     return [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
+
+
+def chapter_names() -> list[str]:
+    return [name for name in page_names() if name.startswith("book/chapters/")]
 
 
 def page_paths() -> list[Path]:
@@ -44,6 +57,12 @@ def prose(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return cell.source
     return cell.metadata.get("mystnb", {}).get("figure", {}).get("caption", "")
+
+
+def find_chromium() -> str | None:
+    """The browser named by CHROMIUM, or else the first one on the PATH."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def kernel_environment() -> dict[str, str]:

@@ -41,7 +41,6 @@ def look(site: Path, name: str, pictures: Path, *, dark: bool) -> list[str]:
     with serve(site) as address, chromium() as browser:
         page = browser.new_page(color_scheme="dark" if dark else "light")
         faults = page_faults(page, f"{address}/{name}.html")
-        page.evaluate("document.querySelectorAll('.choice').forEach((e) => (e.open = true))")
         page.add_style_tag(content="* { transition: none !important; }")
         box = page.locator("article.bd-article").bounding_box()
         page.set_viewport_size(DESKTOP | {"height": int(box["y"] + box["height"]) + 200})

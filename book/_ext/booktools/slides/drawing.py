@@ -1,0 +1,182 @@
+"""Write slides as PowerPoint's own text, tables and equations, all of which can be edited."""
+
+import io
+from itertools import groupby
+from string import ascii_lowercase
+
+from lxml import etree
+from PIL import Image
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE
+from pptx.oxml.ns import qn
+from pptx.presentation import Presentation as Deck
+from pptx.shapes.autoshape import Shape
+from pptx.slide import Slide as Sheet
+from pptx.text.text import Font
+from pptx.util import Pt
+
+from . import layout, linear, omml, template
+from .content import Element, Equation, Paragraph, Picture, Table, said
+from .layout import HEIGHT, LEFT, TOP, WIDTH
+
+_COMPATIBILITY = "http://schemas.openxmlformats.org/markup-compatibility/2006"
+_OFFICE_2010 = "http://schemas.microsoft.com/office/drawing/2010/main"
+_CAPTION = 16  # points
+_BESIDE = 290  # the width of a caption that stands beside its figure
+
+
+def add_cover(deck: Deck, title: Paragraph, subtitle: list[str], notes: list[str]) -> None:
+    sheet = deck.slides.add_slide(deck.slide_layouts[template.COVER])
+    _write(sheet.shapes.title.element, [title], 40)
+    sheet.placeholders[1].text = "\n".join(subtitle)
+    sheet.notes_slide.notes_text_frame.text = "\n".join(notes)
+
+
+def add_slide(deck: Deck, slide: layout.Slide, footer: str) -> None:
+    sheet = deck.slides.add_slide(deck.slide_layouts[template.CONTENT])
+    fits = layout.lines(layout.in_bold(slide.title), template.TITLE_SIZE, WIDTH) == 1
+    _write(sheet.shapes.title.element, [slide.title], None if fits else 22)
+    top, size = TOP, slide.size
+    for kind, group in groupby(slide.blocks, type):
+        blocks = list(group)
+        for part in [blocks] if kind is Paragraph else [[block] for block in blocks]:
+            tall = sum(layout.height(block, size) + layout.gap(size) for block in part)
+            if kind is Paragraph:
+                _text(sheet, part, size, (LEFT, top, WIDTH, tall - layout.gap(size)))
+            elif kind is Picture:
+                _figure(sheet, part[0])
+            else:
+                (_equation if kind is Equation else _table)(sheet, part[0], size, top)
+            top += tall
+    if not (body := sheet.placeholders[1]).text:
+        body.element.getparent().remove(body.element)
+    template.add_footer(sheet, footer)
+    _write(sheet.notes_slide.notes_placeholder.element, slide.notes or [slide.title], None)
+
+
+def _write(holder: Element, texts: list[Paragraph], size: float | None) -> list[Element]:
+    """Fill a shape or a table's cell, and return the settings of each of its paragraphs."""
+    (body,) = holder.xpath("p:txBody | a:txBody")
+    body.clear_content()
+    for text in texts:
+        line = body.add_p()
+        for run in text.runs:
+            for count, words in enumerate(run.text.split("\v")):
+                if count:
+                    line.add_br()
+                style = line.add_r(words).get_or_add_rPr()
+                font = Font(style)
+                font.bold, font.italic = run.bold or None, run.italic or None
+                font.size = Pt(size) if size else None
+                font.name = "Courier New" if run.code else None
+                if run.shift:
+                    style.set("baseline", "30000" if run.shift > 0 else "-25000")
+    return [line.get_or_add_pPr() for line in body.p_lst]
+
+
+def _text_box(sheet: Sheet, box: tuple[float, ...]) -> Shape:
+    return _plain(sheet.shapes.add_textbox(*map(Pt, box)))
+
+
+def _plain(shape: Shape) -> Shape:
+    frame = shape.text_frame
+    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
+    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
+    return shape
+
+
+def _text(sheet: Sheet, texts: list[Paragraph], size: float, box: tuple[float, ...]) -> None:
+    """A slide's first text goes in its body, where the outline view finds it."""
+    if (shape := sheet.placeholders[1]).text:
+        shape = _text_box(sheet, box)
+    else:
+        template.place(_plain(shape), *box)
+    first = ""  # the marker that began this list
+    for number, style in enumerate(_write(shape.element, texts, size)):
+        marker = texts[number].marker
+        first = first if number and texts[number - 1].marker[-1:] == marker[-1:] else marker
+        indent = Pt(layout.INDENT if marker else 0)
+        style.attrib.update({"marL": str(indent), "indent": str(-indent)})
+        style.space_before = Pt(layout.gap(size) if number else 0)
+        etree.SubElement(style, *_list_style(first))
+
+
+def _list_style(first: str) -> tuple[str, dict[str, str]]:
+    """The element that makes PowerPoint count a list on from this marker."""
+    if first in ("", "•"):
+        return (qn("a:buChar"), {"char": first}) if first else (qn("a:buNone"), {})
+    if first.endswith("."):
+        return qn("a:buAutoNum"), {"type": "arabicPeriod", "startAt": first[:-1]}
+    start = ascii_lowercase.index(first[0]) + 1
+    return qn("a:buAutoNum"), {"type": "alphaLcParenR", "startAt": str(start)}
+
+
+def _picture(sheet: Sheet, data: bytes, alt: str, box: tuple[float, ...]) -> Element:
+    element = sheet.shapes.add_picture(io.BytesIO(data), *map(Pt, box)).element
+    element.xpath(".//p:cNvPr")[0].set("descr", alt)
+    return element
+
+
+def _figure(sheet: Sheet, figure: Picture) -> None:
+    """The caption goes below the figure or beside it, whichever leaves the figure larger."""
+    wide, tall = Image.open(io.BytesIO(figure.data)).size
+    below = layout.text_height(figure.caption, _CAPTION)
+    beside = layout.text_height(figure.caption, _CAPTION, _BESIDE)
+    ways = [((WIDTH, HEIGHT - below - 8), (LEFT, TOP + HEIGHT - below, WIDTH, below))]
+    if beside <= HEIGHT:
+        ways.append(
+            ((WIDTH - _BESIDE - 20, HEIGHT), (LEFT + WIDTH - _BESIDE, TOP, _BESIDE, beside))
+        )
+    room, caption = max(ways, key=lambda way: min(way[0][0] / wide, way[0][1] / tall))
+    scale = min(room[0] / wide, room[1] / tall)
+    wide, tall = scale * wide, scale * tall
+    box = (LEFT + (room[0] - wide) / 2, TOP + (room[1] - tall) / 2, wide, tall)
+    _picture(sheet, figure.data, figure.alt, box)
+    _text(sheet, [figure.caption], _CAPTION, caption)
+
+
+def _table(sheet: Sheet, table: Table, size: float, top: float) -> None:
+    widths, heights = layout.column_widths(table, size), layout.row_heights(table, size)
+    box = (LEFT + (WIDTH - sum(widths)) / 2, top, sum(widths), sum(heights))
+    frame = sheet.shapes.add_table(len(heights), len(widths), *map(Pt, box))
+    drawn, holders = frame.table, iter(frame.element.xpath(".//a:tc"))
+    drawn.first_row = table.header_rows > 0
+    for column, width in zip(drawn.columns, widths, strict=True):
+        column.width = Pt(width)
+    columns = zip(*table.rows[table.header_rows :], strict=True)
+    numeric = [not any(c.isalpha() for cell in column for c in cell.text) for column in columns]
+    for row, height, texts in zip(drawn.rows, heights, table.rows, strict=True):
+        row.height = Pt(height)
+        for cell, text, right in zip(row.cells, texts, numeric, strict=True):
+            cell.margin_left = cell.margin_right = Pt(layout.PADDING)
+            cell.margin_top = cell.margin_bottom = Pt(layout.PADDING / 2)
+            shown = text if text.runs else said(" ")  # an empty cell would take the default size
+            (style,) = _write(next(holders), [shown], layout.table_size(size))
+            style.set("algn", "r" if right else "l")
+
+
+def _equation(sheet: Sheet, equation: Equation, size: float, top: float) -> None:
+    """A native equation, with its picture for programs that have none, as PowerPoint saves one."""
+    em = layout.equation_size(equation, size)
+    wide, tall = (em * length for length in equation.ems)
+    box = (LEFT + (WIDTH - wide) / 2, top, wide, tall)
+    if equation.number:
+        label = _text_box(sheet, (LEFT + WIDTH - layout.NUMBER, top, layout.NUMBER, tall))
+        _write(label.element, [said(equation.number)], size)[0].set("algn", "r")
+        label.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
+    alt = Paragraph(linear.runs(equation.mathml)).text
+    picture = _picture(sheet, equation.picture, alt, box)
+    shape = _text_box(sheet, box)
+    shape.text_frame.word_wrap, shape.text_frame.vertical_anchor = False, MSO_ANCHOR.MIDDLE
+    shape.name = f"Equation {equation.number}".strip()
+    level = etree.SubElement(shape.element.xpath(".//a:lstStyle")[0], qn("a:lvl1pPr"), algn="ctr")
+    etree.SubElement(level, qn("a:defRPr"), sz=str(100 * round(em)))
+    holder = etree.SubElement(shape.element.xpath(".//a:p")[0], f"{{{_OFFICE_2010}}}m")
+    holder.append(omml.equation(equation.mathml))
+    # Given the usual prefix, a14, LibreOffice skips the picture even where it has no Math to draw.
+    spaces = {"mc": _COMPATIBILITY, "office2010": _OFFICE_2010}
+    both = etree.Element(f"{{{_COMPATIBILITY}}}AlternateContent", nsmap=spaces)
+    picture.addprevious(both)
+    etree.SubElement(both, f"{{{_COMPATIBILITY}}}Choice", Requires="office2010").append(
+        shape.element
+    )
+    etree.SubElement(both, f"{{{_COMPATIBILITY}}}Fallback").append(picture)

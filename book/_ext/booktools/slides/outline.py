@@ -1,0 +1,190 @@
+"""Choose what a chapter's slides show. The rest of its prose becomes the speaker's notes."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from bs4 import Tag
+
+from . import linear
+from .content import Block, Equation, Paragraph, Picture, Run, Step, Topic, said
+from .reading import Chapter, paragraph, sentences
+
+_BOXES = ".admonition, .proof"
+_SHOWN_WHOLE = ("by hand", "further reading")
+_LEAD_IN = 90  # characters: enough to say what an equation or a table is
+_SHORT = 280  # a paragraph that is not worth cutting
+
+
+def topics(chapter: Chapter) -> list[Topic]:
+    sections = chapter.section.find_all("section", recursive=False)
+    found = list(_opening(chapter))
+    has_example = chapter.section.select_one('section[id*="by-hand"]')
+    for section in sections:
+        # A chapter that names no example by hand opens with one.
+        found += _section(chapter, section, whole=not has_example and section is sections[0])
+    return [topic for topic in found if topic.steps]
+
+
+def _opening(chapter: Chapter) -> Iterator[Topic]:
+    blocks = chapter.inside(chapter.section, skip="h1, section")
+    question, *rest = blocks
+    aims = [block for block in rest if isinstance(block, Paragraph) and block.marker]
+    first_aim = rest.index(aims[0]) if aims else len(rest)
+    asking = [block for block in rest[:first_aim] if getattr(block, "text", "").endswith("?")]
+    asked = [question] if "?" in question.text else [question, *asking[:1]]
+    yield Topic(said("The question"), [Step(asked, _spoken(blocks[: max(first_aim, 1)]))])
+    if aims:
+        yield Topic(said("After this chapter you can"), [Step(aims, _spoken(rest[first_aim:]))])
+    exhibits = [Step([block]) for block in rest if not isinstance(block, Paragraph)]
+    yield Topic(said("The setting"), exhibits)
+
+
+def _section(chapter: Chapter, section: Tag, *, whole: bool) -> Iterator[Topic]:
+    heading, *children = (tag for tag in section.find_all(recursive=False) if tag.name != "span")
+    title = paragraph(heading)
+    whole = whole or any(words in title.text.lower() for words in _SHOWN_WHOLE)
+    for plain, group in groupby(children, lambda tag: not tag.css.match(f"section, {_BOXES}")):
+        if plain:
+            blocks = [block for tag in group for block in chapter.blocks(tag)]
+            yield Topic(title, _everything(blocks) if whole else _digest(blocks))
+            continue
+        for tag in group:
+            if tag.name == "section":
+                yield from _section(chapter, tag, whole=False)
+            else:
+                yield from _box(chapter, tag, title)
+
+
+def _box(chapter: Chapter, box: Tag, section_title: Paragraph) -> Iterator[Topic]:
+    heading = box.select_one(":scope > .admonition-title")
+    title = paragraph(heading) if heading else section_title
+    if box.css.match(".solution"):
+        return  # it is in its exercise's notes
+    if box.css.match(".box-quiz"):
+        yield from _quiz(chapter, box)
+    elif box.css.match(".exercise"):
+        solution = box.find_next_sibling(class_="admonition")
+        solved = chapter.inside(solution) if solution and solution.css.match(".solution") else []
+        steps = _everything(chapter.inside(box))
+        for step in steps:
+            step.notes = [said("Solution", bold=True), *_spoken(solved)]
+        yield Topic(title, steps)
+    elif box.css.match(".box-paper, .box-choice, .box-addition"):
+        blocks = chapter.inside(box)
+        yield Topic(title, _everything(blocks) if len(blocks) == 1 else _digest(blocks))
+    elif box.css.match(".box-mistake"):
+        blocks = chapter.inside(box)
+        yield Topic(title, _everything([part for block in blocks for part in _points(block)]))
+    else:
+        yield Topic(title, _everything(chapter.inside(box)))
+
+
+def _points(block: Block) -> list[Block]:
+    if not isinstance(block, Paragraph) or block.marker or _runs_on(block):
+        return [block]
+    return [sentence._replace(marker="•") for sentence in sentences(block)]
+
+
+def _quiz(chapter: Chapter, box: Tag) -> Iterator[Topic]:
+    """One slide that asks, and one that answers."""
+    number = 1 + len(box.find_all_previous(class_="box-quiz"))
+    question = chapter.inside(box, skip=".admonition-title, details")
+    choices, answer, reasons = [], [], []
+    for fold in box.select(":scope > details"):
+        explanation = chapter.inside(fold, skip="summary")
+        if not fold.css.match(".choice"):
+            answer += explanation
+            continue
+        marker = fold.select_one(".choice-letter").text + ")"
+        choice = paragraph(fold.select_one(".choice-text"))._replace(marker=marker)
+        choices.append(choice)
+        reasons += [said(f"{marker} {choice.text}", bold=True), *_spoken(explanation)]
+        if fold.css.match(".right"):
+            answer += [choice, *explanation]
+    notes = reasons or _spoken(answer)
+    yield Topic(said(f"Question {number}"), [Step([*question, *choices], notes)])
+    yield Topic(said(f"Answer to question {number}"), [Step([*question, *answer], notes)])
+
+
+def _everything(blocks: list[Block]) -> list[Step]:
+    """Every block. An equation, a table or the end of a sentence stays with what leads to it."""
+    steps: list[Step] = []
+    for block in blocks:
+        opens = isinstance(block, Picture) or (isinstance(block, Paragraph) and not _runs_on(block))
+        if opens or not steps or isinstance(steps[-1].blocks[0], Picture):
+            steps.append(Step([]))
+        steps[-1].blocks.append(block)
+    _add_mentions(steps, blocks)
+    return steps
+
+
+def _digest(blocks: list[Block]) -> list[Step]:
+    """The equations, figures and tables with their lead-ins, the lists and each defined term."""
+    steps: list[Step] = []
+    unsaid: list[Paragraph] = []
+    exhibits = not all(isinstance(block, Paragraph) for block in blocks)
+    for step in _everything(blocks):
+        first, *rest = step.blocks
+        unsaid += _spoken(step.blocks) + step.notes
+        if isinstance(first, Paragraph) and not first.marker:
+            shown = _key_sentences(first, leads=bool(rest), alone=not exhibits)
+            shown += [sentences(b)[0] if isinstance(b, Paragraph) else b for b in rest]
+        else:
+            shown = step.blocks
+        if shown:
+            steps.append(Step(shown, unsaid))
+            unsaid = []
+    if steps:
+        steps[-1].notes += unsaid
+    return steps
+
+
+def _key_sentences(whole: Paragraph, *, leads: bool, alone: bool) -> list[Block]:
+    if leads and len(whole.text) <= _SHORT:
+        return [whole]
+    parts = sentences(whole)
+    keep = {n for n, part in enumerate(parts) if any(r.bold and not r.maths for r in part.runs)}
+    # From its end if it leads up to something; from its start if the slide has nothing else.
+    order = (
+        range(len(parts))[::-1] if leads or whole.text.endswith(":") else range(len(parts) * alone)
+    )
+    length = 0
+    for number in order:
+        if length < _LEAD_IN:
+            keep.add(number)
+            length += len(parts[number].text)
+    return (
+        [Paragraph([run for number in sorted(keep) for run in parts[number].runs])] if keep else []
+    )
+
+
+def _runs_on(block: Paragraph) -> bool:
+    """Whether it ends a sentence that an equation broke, as "where B is ..." does."""
+    return (
+        not block.marker
+        and block.text[:1].islower()
+        and not block.runs[0].maths | block.runs[0].code
+    )
+
+
+def _add_mentions(steps: list[Step], blocks: list[Block]) -> None:
+    """A figure's notes hold each paragraph that says what to see in it."""
+    for step in steps:
+        if isinstance(picture := step.blocks[0], Picture):
+            name = picture.caption.runs[0].text.strip()
+            step.notes += [b for b in blocks if isinstance(b, Paragraph) and name in b.text]
+
+
+def _spoken(blocks: list[Block]) -> list[Paragraph]:
+    """The blocks as a speaker's notes, which hold only text."""
+    notes = []
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            notes.append(block)
+        elif isinstance(block, Equation):
+            notes.append(Paragraph([*linear.runs(block.mathml), Run(f"  {block.number}")]))
+        elif isinstance(block, Picture):
+            notes.append(said(f"The figure shows: {block.alt}"))
+        else:
+            notes += [said("  |  ".join(cell.text for cell in row)) for row in block.rows]
+    return notes
