@@ -1,4 +1,4 @@
-# The glmnet loop that run.py times. Arguments: a folder of inputs, and a penalty or "cv".
+# The glmnet loop that peers.py times. Arguments: a folder of inputs, and a penalty or "cv".
 suppressMessages(library(glmnet))
 arguments <- commandArgs(trailingOnly = TRUE)
 read <- function(name) as.matrix(read.table(file.path(arguments[1], name)))
