@@ -17,8 +17,10 @@ def number_chapters(app: Sphinx, env: BuildEnvironment) -> list[str]:
         number = chapter_number(PurePosixPath(name).name)
         counted = env.toc_secnumbers.get(name, {}).get("", ())
         if number and [number] != list(map(str, counted)):
-            env.toc_secnumbers[name] = {"": (number,)}
-            link = next(contents.findall(nodes.reference))
+            link, *sections = contents.findall(nodes.reference)
+            # A section that is not listed would show its chapter's number.
+            unnumbered = {section["anchorname"]: () for section in sections}
+            env.toc_secnumbers[name] = unnumbered | {"": (number,)}
             link["secnumber"] = env.titles[name]["secnumber"] = [number]
             changed.append(name)
     return changed and changed + TocTreeCollector().assign_figure_numbers(env)
