@@ -16,7 +16,6 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import Lasso, LassoCV
 from sklearn.model_selection import PredefinedSplit
-from threadpoolctl import threadpool_limits
 
 import tsymperturb as tsp
 from tsymperturb.estimate.estimators.lagged import Lagged
