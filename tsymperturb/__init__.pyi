@@ -8,6 +8,8 @@ from .core.errors import InputError as InputError
 from .core.errors import ModelWarning as ModelWarning
 from .core.notes import Level as Level
 from .core.notes import Note as Note
+from .data.description import Description as Description
+from .data.description import describe as describe
 from .data.panel import Panel as Panel
 from .estimate.attrition import Attrition as Attrition
 from .estimate.attrition import attrition as attrition

@@ -43,8 +43,19 @@ def letters(text: str) -> int:
 
 
 def wave_name(wave: object) -> str:
-    """A wave in a sentence: "wave 2", but "wave1" and "Wave 3" as they are."""
-    return str(wave) if str(wave).casefold().startswith("wave") else f"wave {wave}"
+    """A wave in a sentence: "wave 6", but "wave1" for one whose name already says what it is."""
+    return str(wave) if _names_itself(wave) else f"wave {wave}"
+
+
+def wave_names(waves: Sequence[object], joined: str = "and") -> str:
+    """Two waves or more in a sentence: "waves 0, 6 and 12", or "wave1 to wave2"."""
+    *first, last = map(str, waves)
+    names = f"{', '.join(first)} {joined} {last}"
+    return names if any(map(_names_itself, waves)) else f"waves {names}"
+
+
+def _names_itself(wave: object) -> bool:
+    return str(wave).casefold().startswith("wave")
 
 
 def series(items: Iterable[object]) -> str:
