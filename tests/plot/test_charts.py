@@ -74,7 +74,8 @@ def test_grids_keep_names_and_numbers_together_when_modules_are_mixed(paper):
         (tsp.plot.pairs(pairs), pairs.increments),
     ]:
         np.testing.assert_array_equal(grid(ax), table.loc[row_names(ax), column_names(ax)])
-        assert row_names(ax)[:2] == model.symptoms[0:4:2]
+        assert row_names(ax)[: len(column_names(ax))] == column_names(ax)
+    assert row_names(ax)[:2] == model.symptoms[0:4:2]
 
 
 def test_a_large_grid_marks_each_negative_cell(paper):
@@ -118,16 +119,60 @@ def test_horizon_labels_are_apart_and_in_the_order_of_their_lines(paper, top, co
     ends = result.efficacy.iloc[-1][result.table.index[:top]].sort_values()
     assert [label.get_text() for label in labels] == list(ends.index)
     assert {name: y[-1] for name, y in curves(ax).items()} == ends.to_dict()
-    assert collisions([*labels, *ax.get_legend().get_texts(), ax.xaxis.label]) == []
+    assert collisions([*labels, ax.xaxis.label]) == []
 
 
-def test_sequences_show_the_other_orders_of_the_same_targets(clinic):
+def test_sequences_show_each_set_of_targets_once_beside_its_other_orders(clinic):
     search = tsp.best_sequence(clinic, 2, stationary=True)
-    ax = tsp.plot.sequences(search, top=3)
-    assert row_names(ax)[0] == " → ".join(search.sequence)
-    assert list(ax.collections[0].get_offsets()[:, 0]) == list(search.table["utility"][:3])
+    ax, table = tsp.plot.sequences(search), search.table
+    sets = table.groupby([table[["step_1", "step_2"]].apply(frozenset, axis=1)], sort=False)
+    best = sets.head(1)
+    assert row_names(ax) == list(best["step_1"] + " → " + best["step_2"]) and len(best) == 3
+    assert list(ax.collections[0].get_offsets()[:, 0]) == list(best["utility"])
     ranges = [np.ptp(line.get_xdata()) for line in ax.lines]
-    assert ranges == pytest.approx(list(search.table["order_sensitivity"][:3]))
+    assert ranges == pytest.approx(list(best["order_sensitivity"]))
+
+
+def test_curves_differ_without_modules_and_one_that_hides_another_is_broken():
+    twins = tsp.CLPN(np.diag([0.6, 0.4, 0.4, 0.2]), 2, np.eye(4), np.eye(4), anchors=0)
+    lines = [line for line in tsp.plot.dose_curve(tsp.dose_curve(twins)).lines if line.get_gid()]
+    assert (
+        len({line.get_color() for line in lines}) == len({line.get_marker() for line in lines}) == 4
+    )
+    assert [line.is_dashed() for line in lines] == [False, False, True, False]
+
+
+def test_straight_lines_are_in_the_legend_only_where_they_can_be_seen(clinic, paper):
+    def legend(model):
+        ax = tsp.plot.dose_curve(tsp.dose_curve(model, bounds=(0, 4)))
+        return [entry.get_text() for entry in ax.get_legend().get_texts()]
+
+    assert "Straight line" in legend(
+        clinic.replace(source_mean=1, intercept=None)
+    ) and "Straight line" not in legend(paper)
+
+
+def test_a_module_is_not_named_like_a_symptom(paper):
+    entries = tsp.plot.ranking(tsp.score(paper)).get_legend().get_texts()
+    assert {entry.get_text() for entry in entries} == {
+        "Sleep and energy",
+        "Mood",
+        "Anxiety module",
+        "Pain module",
+    }
+
+
+def test_every_number_in_a_cell_has_a_contrast_of_five_or_more(paper):
+    waves = tsp.compare_waves(tsp.fit_waves(paper.sample(200, waves=3, rng=1)))
+    for ax in (tsp.plot.wave_agreement(waves), tsp.plot.responses(tsp.score(paper), top=10)):
+        mesh = ax.collections[0]
+        shades = mesh.to_rgba(mesh.get_array())[..., :3]
+        light = ((shades + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722] + 0.05
+        numbers = [t for t in ax.texts if t.get_color() in ("white", "black")]
+        assert len(numbers) > 40
+        for number in numbers:
+            cell = light[number.get_position()[::-1]]
+            assert 1.05 / cell > 5 if number.get_color() == "white" else cell / 0.05 > 8
 
 
 def test_ranking(paper):

@@ -137,3 +137,54 @@ def test_a_misspelt_highlight_is_refused_before_any_figure_opens(clinic):
     with pytest.raises(tsp.InputError, match="Did you mean 'Pain'"):
         tsp.plot.network(clinic, highlight="pian")
     assert plt.get_fignums() == []
+
+
+def test_springs_draw_linked_symptoms_together_and_keep_nodes_apart(paper):
+    table = tsp.plot.spring_layout(paper)
+    gaps, B = np.linalg.norm(table.to_numpy()[:, None] - table.to_numpy(), axis=-1), abs(paper.B)
+    apart = ~np.eye(22, dtype=bool)
+    assert gaps[apart & (B > 0.15)].mean() < 0.6 * gaps[apart & (B + B.T == 0)].mean()
+    assert gaps[apart].min() > 0.3 and table.equals(tsp.plot.spring_layout(paper))
+
+
+def test_arrows_in_a_spring_layout_join_the_right_nodes(paper, collisions):
+    ax = tsp.plot.network(paper, layout="spring")
+    nodes = centres(ax)
+    assert set(arrows(ax)) == {(i, j) for j, i in np.argwhere(paper.B) if i != j}
+    for (i, j), line in arrows(ax).items():
+        gaps = np.linalg.norm(line.get_xydata()[:, None] - nodes, axis=-1)
+        assert (gaps[0].argmin(), gaps[-1].argmin()) == (i, j)
+        assert np.delete(gaps, [i, j], axis=1).min() > ax.patches[-1].radius
+    assert collisions(ax.texts) == []
+
+
+def test_networks_share_places_and_a_scale_whatever_their_order_of_symptoms(clinic):
+    back = clinic.symptoms[::-1]
+    half = tsp.CLPN(clinic.B / 2, 2, np.eye(3), np.eye(3), anchors=0, symptoms=back)
+    ax = tsp.plot.networks({"Full": clinic, "Half": half})
+    np.testing.assert_array_equal(centres(ax)[:3], centres(ax)[3:])
+    first, second = np.split(np.array(list(ax.lines)), 2)
+    assert [line.get_gid() for line in first] == [line.get_gid() for line in second]
+    assert [(line.get_linewidth() - 0.6) / 2 for line in first] == pytest.approx(
+        [line.get_linewidth() - 0.6 for line in second]
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda t: t[1:], "no row for Pain"),
+        (lambda t: t * 0, "one place"),
+        (lambda t: "sprng", "one of"),
+    ],
+)
+def test_a_bad_layout_is_refused(change, cause, clinic):
+    with pytest.raises(tsp.InputError, match=cause):
+        tsp.plot.network(clinic, layout=change(tsp.plot.spring_layout(clinic)))
+
+
+def test_networks_of_other_symptoms_or_units_are_refused(clinic, paper):
+    with pytest.raises(tsp.InputError, match="same symptoms"):
+        tsp.plot.networks({1: clinic, 2: paper})
+    with pytest.raises(tsp.InputError, match="cannot be compared"):
+        tsp.plot.networks({1: clinic, 2: clinic.replace(standardized=True)})

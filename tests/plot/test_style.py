@@ -116,11 +116,6 @@ def test_without_a_font_there_is_one_warning(monkeypatch):
     assert [label.get_text() for label in ax.get_yticklabels()] == ["X1: □□", "X2: □□", "Pain"]
 
 
-def test_long_text_keeps_both_ends():
-    assert text.shown("Little interest in doing things at work", 24) == "Little interest…at work"
-    assert text.shown("Concentration difficulty", 14, 2) == "Concentration\ndifficulty"
-
-
 def test_a_share_is_never_rounded_to_certainty():
     shares = [0, 0.001, 0.5, 0.999, 1]
     assert [wording.percent(share) for share in shares] == ["0%", "<1%", "50%", ">99%", "100%"]

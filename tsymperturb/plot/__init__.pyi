@@ -11,7 +11,9 @@ from .effects import response as response
 from .explorers import dose_explorer as dose_explorer
 from .explorers import horizon_explorer as horizon_explorer
 from .explorers import weight_explorer as weight_explorer
+from .files import save as save
 from .graph import network as network
+from .graph import networks as networks
 from .heatmaps import matrix as matrix
 from .heatmaps import pairs as pairs
 from .heatmaps import profile as profile
@@ -30,10 +32,12 @@ from .simulations import sample_size as sample_size
 from .simulations import stress_test as stress_test
 from .simulations import utility_recovery as utility_recovery
 from .simulations import verification as verification
+from .springs import spring_layout as spring_layout
 from .style import IMPROVEMENT as IMPROVEMENT
 from .style import INK as INK
 from .style import NEUTRAL as NEUTRAL
 from .style import PALETTE as PALETTE
 from .style import WORSENING as WORSENING
 from .style import module_colors as module_colors
+from .style import page as page
 from .style import use_style as use_style

@@ -1,11 +1,13 @@
 """How far a ranking can be trusted: signal, stability, the analyst's choices and other waves."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..core import wording
 from ..core.arguments import instance, positions
@@ -15,8 +17,7 @@ from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal
 from ..uncertainty.stability import CERTAINTY, CORRELATION, Stability
-from ._drawing import canvas, text
-from .heatmaps import cells, color_bar, write_cells
+from ._drawing import canvas, grids, legends, text
 from .style import AMOUNT, IMPROVEMENT, MUTED, NEUTRAL, PALETTE, symptom_colors, tint
 
 
@@ -32,7 +33,7 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
     >>> plt.close(tsp.plot.signal(tsp.check_signal(panel, rng=1)).figure)
     """
     instance(check, Signal, "check", "Make one with tsp.check_signal(panel).")
-    ax = canvas.axes(ax, 3.5, grid="y")
+    ax = canvas.axes(ax, 150, grid="y")
     name = f"Persistence only ({len(check.null):,} permutations)"
     null, scale = Patch(color=tint(NEUTRAL, 0.65), label=name), ""
     bins = np.histogram_bin_edges(check.null, 30)
@@ -40,6 +41,8 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
     if bins[0] > 0 and check.statistic > 4 * bins[-1]:
         bins, scale = np.geomspace(bins[0], bins[-1], 21), ", log scale"
         ax.set_xscale("log")
+        if check.statistic < 300 * bins[0]:
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.hist(check.null, list(bins), color=null.get_facecolor())
@@ -48,20 +51,12 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
         xlabel=f"Test statistic (mean t⁴ of the cross-lagged paths{scale})", ylabel="Permutations"
     )
     verdict = "Evidence" if check.signal else "No evidence"
-    canvas.title(ax, f"{verdict} of cross-lagged prediction (p = {check.p_value:.2g})")
-    ax.margins(y=0.2)
-    ax.text(
-        0.015,
-        0.98,
+    canvas.title(f"{verdict} of cross-lagged prediction (p = {check.p_value:.2g})")
+    canvas.note(
         f"Held-out R²: network {wording.signed(check.r2_model, 3)}, "
-        f"persistence alone {wording.signed(check.r2_persistence, 3)}",
-        va="top",
-        size=9,
-        color=MUTED,
-        bbox={"facecolor": "white", "edgecolor": "none", "pad": 2},
-        transform=ax.transAxes,
+        f"persistence alone {wording.signed(check.r2_persistence, 3)}"
     )
-    canvas.legend(ax, [null, found])
+    canvas.legend([null, found])
     return ax
 
 
@@ -69,7 +64,7 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
 def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
     """How often a smaller sample reproduces the scores, as more and more people are dropped.
 
-    The CS coefficient is the largest share dropped at which a curve is above the dashed line.
+    The CS coefficient is the largest share dropped at which a curve is above the dotted line.
 
     Examples
     --------
@@ -79,21 +74,33 @@ def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
     >>> plt.close(tsp.plot.stability(tsp.stability(panel, n_resamples=100, rng=1)).figure)
     """
     instance(result, Stability, "result", "Make one with tsp.stability(panel).")
-    ax = canvas.axes(ax, 3.9, grid="y")
-    looks = zip((IMPROVEMENT, PALETTE[1], PALETTE[2]), "os^", (2.2, 1.4, 1.4), strict=True)
-    lines = []
-    for (measure, cs), (color, marker, width) in zip(result.cs.items(), looks, strict=True):
+    ax = canvas.axes(ax, 190, grid="y")
+    lines, defined = [], result.cs.dropna()
+    looks = zip(
+        defined.items(), cycle((IMPROVEMENT, *PALETTE[1:])), cycle("os^Dv<PX"), strict=False
+    )
+    for i, ((measure, cs), color, marker) in enumerate(looks):
         name = f"{wording.measure_name(str(measure))} (CS {wording.signed(cs)})"
-        lines += ax.plot(result.table[measure], color=color, marker=marker, lw=width, label=name)
-        lines[-1].set(markeredgecolor="white", markersize=6.5, zorder=2 + width, gid=measure)
-    ax.axhline(CERTAINTY, color=NEUTRAL, linewidth=1, linestyle="--")
+        (line,) = ax.plot(
+            result.table[measure], color=color, marker=marker, label=name, gid=measure
+        )
+        line.set(markeredgecolor="white", markeredgewidth=0.6, markersize=6, linewidth=1.3)
+        # Curves often coincide at 100% and at 0%, so each has its markers at its own shares.
+        turns = 1 + (len(defined) - 1) // 3
+        line.set(
+            markevery=(i % turns, turns), linestyle="--" if str(measure).startswith("in_") else "-"
+        )
+        if i == 0:
+            line.set(linewidth=2.4, markersize=7.5, markevery=1, zorder=1.9)
+        lines.append(line)
+    ax.axhline(CERTAINTY, color=NEUTRAL, linewidth=1, linestyle=":")
     edge = ax.get_yaxis_transform()
     ax.text(1.01, CERTAINTY, f"{CERTAINTY:.0%}", va="center", size=9, color=MUTED, transform=edge)
     ax.set(xlim=(0, 0.8), ylim=(-0.03, 1.04), xlabel="People dropped")
     ax.set_ylabel(f"Subsamples that correlate above\n{CORRELATION} with the full sample")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:.0%}")
-    canvas.legend(ax, lines)
+    canvas.legend(lines)
     return ax
 
 
@@ -120,24 +127,28 @@ def sensitivity(
     """
     instance(result, Sensitivity, "result", "Make one with tsp.sensitivity(panel).")
     table = result.ranks.head(canvas.leading(len(result.ranks), top)).T
-    names, ranks = _names(table.columns, model), table.to_numpy()
-    changes = zip(result.table["choice"], result.table["value"], strict=True)
-    scenarios = [text.shown(f"{wording.measure_name(what)}: {value}") for what, value in changes]
-    longest = max(text.points_wide(name, 9) for name in names)
-    level = longest * len(names) < 250
-    ax = canvas.rows(ax, ["Base choices", *scenarios], 0.7 + (0 if level else longest / 100))
+    names = text.labels(
+        _labels(table.columns, model), table.columns, 110, 2 if table.shape[1] <= 8 else 1
+    )
+    changes, room = (
+        zip(result.table["choice"], result.table["value"], strict=True),
+        canvas.label_room(ax, 0.33),
+    )
+    scenarios = [
+        text.wrap(f"{wording.measure_name(what)}: {value}", room) for what, value in changes
+    ]
+    ranks = table.to_numpy()
+    ax = grids.table(ax, ["Base choices", *scenarios], [names[name] for name in table], 17, 44)
     ax.get_yticklabels()[0].set_fontweight("bold")
     moved = np.abs(ranks - ranks[0])
     # The numbers stay dark, so the shading stops well short of the darkest blue.
-    cells(ax, moved, AMOUNT, Normalize(0, 1.6 * max(moved.max(), 3)))
-    write_cells(ax, ranks, "{:.0f}".format, min(8.5, 170 / len(names)))
-    turned = {} if level else {"rotation": 40, "ha": "left", "rotation_mode": "anchor"}
-    ax.tick_params(labeltop=True, labelbottom=False)
-    canvas.name_ticks(ax.xaxis, names, fontsize=min(9, 170 / len(names)), **turned)
+    grids.cells(ax, moved, AMOUNT, Normalize(0, 1.6 * max(moved.max(), 3)))
+    grids.write_cells(ax, ranks, "{:.0f}".format)
+    grids.names_on_top(ax)
     agreement = [
         "n/a" if np.isnan(rho) else wording.signed(rho) for rho in result.table["spearman"]
     ]
-    canvas.column(ax, "Spearman", ["", *agreement], 62)
+    canvas.column(ax, "Spearman", ["", *agreement])
     ax.set_xlabel("Rank by tVPPS (1 is best; darker is further from the base)")
     return ax
 
@@ -164,16 +175,15 @@ def weight_sensitivity(
     """
     instance(result, WeightSensitivity, "result", "Make one with tsp.weight_sensitivity(model).")
     table = result.table.head(canvas.leading(len(result.table), top))
-    names = _names(table.index, model)
-    handles = canvas.module_handles(model, table.index) if model else []
+    ax = canvas.symptom_rows(ax, _labels(table.index, model), table.index)
+    handles = legends.module_handles(model, table.index) if model else []
     by_name = symptom_colors(model) if model else {}
-    ax = canvas.rows(ax, names, 1.2 + 0.3 * bool(handles))
     colors = [by_name.get(name, IMPROVEMENT) for name in table.index]
     canvas.intervals(ax, table["rank"], table["rank_low"], table["rank_high"], colors)
-    canvas.column(ax, "Ranked\nfirst", [wording.percent(share) for share in table["p_top1"]], 36)
+    canvas.column(ax, "Ranked\nfirst", [wording.percent(share) for share in table["p_top1"]])
     label = f"Rank under the plan (dot), and in 95% of {len(result.ranks):,} random weightings"
     canvas.rank_axis(ax, int(table[["rank", "rank_high"]].to_numpy().max()), label)
-    canvas.legend(ax, handles)
+    canvas.legend(handles)
     return ax
 
 
@@ -199,26 +209,28 @@ def wave_agreement(
     instance(result, WaveComparison, "result", "Make one with tsp.compare_waves(models).")
     count = len(result.ranks)
     table = result.ranks.head(canvas.leading(count, top))
-    ax = canvas.rows(ax, _names(table.index, model), 1.2)
-    scale = Normalize(1, max(count, 2))
-    mesh = cells(ax, table.to_numpy(), AMOUNT.reversed(), scale)
-    color_bar(ax, mesh, "Rank by tVPPS (1 is best)", ticks=canvas.rank_ticks(count))
-    mesh.colorbar.ax.invert_yaxis()  # type: ignore[union-attr]
-    write_cells(ax, table.to_numpy(), "{:.0f}".format)
-    width = max(6, 50 // table.shape[1])
-    canvas.name_ticks(ax.xaxis, [text.shown(name, width, 3) for name in table])
+    room, lines = canvas.label_room(ax, 0.3), canvas.row_lines(ax, len(table))
+    names = text.labels(_labels(table.index, model), table.index, room, lines)
+    transitions = [
+        text.wrap(name, max(230 / table.shape[1], 56) if table.shape[1] <= 5 else 200)
+        for name in table
+    ]
+    least = text.points_wide(str(count), 8) + 3.5
+    ax = grids.table(ax, [names[name] for name in table.index], transitions, least)
+    grids.cells(ax, table.to_numpy(), AMOUNT.reversed(), Normalize(1, max(count, 2)))
+    grids.write_cells(ax, table.to_numpy(), "{:.0f}".format, 8.5 if table.shape[1] <= 8 else 8)
     ax.set_xlabel("Transition between waves")
+    canvas.note("Each number is a rank by tVPPS: 1 is best, and darkest.")
     known = result.table["spearman"].dropna()
     if len(known):
         span = " to ".join(dict.fromkeys(wording.signed(rho) for rho in (known.min(), known.max())))
-        canvas.title(ax, f"Spearman correlation of rankings: {span}")
+        canvas.title(f"Spearman correlation of rankings: {span}")
     return ax
 
 
-def _names(symptoms: pd.Index, model: SymptomSet | None) -> list[str]:
+def _labels(symptoms: pd.Index, model: SymptomSet | None) -> pd.Series:
     if model is None:
-        return [text.shown(name, 26) for name in symptoms]
+        return symptoms.to_series()
     instance(model, SymptomSet, "model", "Pass the model or the panel that the result came from.")
     positions(symptoms, model.symptoms, "The result")
-    names = text.labels(model, 26)
-    return [names[name] for name in symptoms]
+    return model.labels

@@ -8,7 +8,7 @@ from ..core.arguments import Array, Names
 from ..core.errors import CAUTION
 from ..model.clpn import CLPN, require_model
 from ..scoring.plan import UTILITIES
-from ._drawing import canvas, text
+from ._drawing import canvas, legends, text
 from ._drawing.sketch import (
     MOST_WRITTEN,
     Path,
@@ -19,7 +19,7 @@ from ._drawing.sketch import (
     sign_handles,
     units,
 )
-from .style import IMPROVEMENT, MUTED, NEUTRAL, module_order, symptom_colors
+from .style import IMPROVEMENT, MUTED, NEUTRAL, PAGE, module_order, symptom_colors
 
 _LAYERS = {
     "State": ("Change a symptom", ["Knockout", "Knockdown", "Dosage"]),
@@ -49,7 +49,9 @@ def path_diagram(
     >>> plt.close(ax.figure)
     """
     require_model(model)
-    paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
+    paths, lit, hidden = chosen_paths(
+        model.arrays.estimated_B, model.symptoms, highlight, threshold, top
+    )
     p, own = len(model.symptoms), np.diag(model.arrays.estimated_B)
     written = p <= 6 and len(paths) <= MOST_WRITTEN
     largest = max((abs(path.weight) for path in paths), default=0)
@@ -61,12 +63,14 @@ def path_diagram(
         for path in lasting + paths
     ]
     paths.sort(key=lambda path: not path.faded)
-    pitch, tall, size = (72, 34, 10) if p <= 4 else (54, 30, 9.5) if p <= 8 else (21, 16.5, 8.5)
-    names = text.labels(model, 18, 2) if p <= 8 else text.labels(model, 26)
-    wide = max(70, 18 + max(text.points_wide(name, size) for name in names.values()))
-    half = 250 - wide if p > 8 else 125 if ax is None else 85
+    pitch, tall, size = (72.0, 34, 10) if p <= 4 else (54, 30, 9.5) if p <= 8 else (21, 16.5, 8.5)
+    room = min(0.28 * PAGE.room, 100 if p <= 8 else 140)
+    names = text.labels(model.labels, model.symptoms, room, 3 if p <= 24 else 1, size)
+    extra = max(0, max(text.points_high(name, size) for name in names.values()) + 5 - tall)
+    pitch, tall, wide = pitch + extra, tall + extra, max(70, 18 + text.widest(names.values(), size))
+    half = min(PAGE.room / 2 - wide - 8, np.inf if p > 8 else 125 if ax is None else 85)
     y = -pitch * np.argsort(module_order(model))
-    keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
+    keys = [legends.module_handles(model), sign_handles([path.weight for path in paths])]
     notes = [f"Coefficients are {units(model)}.", hidden]
     if not written:
         notes[0] = f"Grey arrows are persistence (up to {abs(own).max():.2f}). "
@@ -77,7 +81,8 @@ def path_diagram(
     colors = symptom_colors(model)
     for side, wave in ((-1, "Earlier wave (T1)"), (1, "Later wave (T2)")):
         x = side * (half + wide / 2)
-        sketch.write((x, tall / 2 + 14), wave, 9.5, color=MUTED)
+        edge = min(half + wide / 2, (width - text.points_wide(wave, 9.5)) / 2)
+        sketch.write((side * edge, tall / 2 + 14), wave, 9.5, color=MUTED)
         for i, symptom in enumerate(model.symptoms):
             chosen = side < 0 and i in lit
             sketch.box((x, y[i]), wide, tall, colors[symptom], 2.2 if chosen else 1.1)

@@ -10,7 +10,7 @@ from ..core.errors import InputError, listing
 from ..perturb.blocking import Block, EdgeRanking
 from ..perturb.state import Perturbation
 from ..strategy.identities import Identities
-from ._drawing import canvas, text
+from ._drawing import canvas, legends, text
 from .style import IMPROVEMENT, MUTED, NEUTRAL, WORSENING
 
 # What the identity expects, what was computed, and what one point is.
@@ -48,22 +48,22 @@ def response(result: Perturbation | Block, *, units: str = "sd", ax: Axes | None
     values = result.standardized if in_sds else result.response
     if len(values) > 8:
         values = values.sort_values(ascending=False, kind="stable")
-    names, handles = text.labels(result.model), canvas.sign_handles(values)
-    shown, unmoved = [names[name] for name in values.index], int((values == 0).sum())
-    if len(values) > 8 and unmoved > 3:
-        values = values[values != 0]
-        shown = [*(names[name] for name in values.index), f"{unmoved} unchanged symptoms"]
-        values = np.r_[values, 0]
-    ax = canvas.rows(ax, shown, 1.0 + 0.3 * bool(handles))
-    canvas.signed_bars(ax, values)
+    unmoved = int((values == 0).sum())
+    together = len(values) > 8 and unmoved > 3
+    moved = values[values != 0] if together else values
+    lines = canvas.row_lines(ax, len(moved) + together)
+    short = text.labels(result.model.labels, moved.index, canvas.label_room(ax), lines)
+    rows = [*(short[name] for name in moved.index), *[f"{unmoved} unchanged symptoms"] * together]
+    ax, names = canvas.rows(ax, rows), text.distinct(result.model.labels)
+    canvas.signed_bars(ax, [*moved, *[0] * together])
     ax.set_xlabel(f"Predicted improvement ({text.UNITS[units]})")
     if isinstance(result, Block):
-        canvas.title(ax, result.description)
+        canvas.title(result.description)
     elif (result.doses == 1).all() and not result.spread.any():
-        canvas.title(ax, f"Knockout of {listing((names[n] for n in result.doses.index), 3)}")
+        canvas.title(f"Knockout of {listing((names[n] for n in result.doses.index), 3)}")
     else:
-        canvas.title(ax, listing((f"{names[n]} at dose {d:g}" for n, d in result.doses.items()), 3))
-    canvas.legend(ax, handles)
+        canvas.title(listing((f"{names[n]} at dose {d:g}" for n, d in result.doses.items()), 3))
+    canvas.legend(canvas.sign_handles(values))
     return ax
 
 
@@ -80,18 +80,18 @@ def edges(edge_ranking: EdgeRanking, *, top: int | None = 12, ax: Axes | None = 
     instance(edge_ranking, EdgeRanking, "edge_ranking", "Make one with tsp.rank_edges(model).")
     count = len(edge_ranking.table)
     table = edge_ranking.table.head(canvas.leading(count, top))
-    names, handles = text.labels(edge_ranking.model, 24), canvas.sign_handles(table["efficacy"])
-    paths = [f"{names[row.source]} → {names[row.outcome]}" for row in table.itertuples()]
-    ax = canvas.rows(ax, paths, 1.1 + 0.3 * bool(handles))
-    canvas.signed_bars(ax, table["efficacy"])
+    ax = canvas.path_rows(
+        ax, edge_ranking.model.labels, table[["source", "outcome"]].to_numpy().tolist()
+    )
+    canvas.signed_bars(ax, table["efficacy"], beside=40)
     canvas.column(ax, "Capacity\nlost", [f"{loss:.1%}" for loss in table["capacity_loss"]])
     ax.set_xlabel("Efficacy of the block (follow-up SDs)")
-    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(axis="x", nbins=4)
     some = f"Top {len(table)} of {count:,} paths" if len(table) < count else "All paths"
-    canvas.title(ax, f"{some}, each blocked by {edge_ranking.block:.0%}")
+    canvas.title(f"{some}, each blocked by {edge_ranking.block:.0%}")
     if not count:
         ax.text(0.5, 0.5, "There is no path to block.", ha="center", transform=ax.transAxes)
-    canvas.legend(ax, handles)
+    canvas.legend(canvas.sign_handles(table["efficacy"]))
     return ax
 
 
@@ -116,7 +116,7 @@ def identity(
     instance(identities, Identities, "identities", "Make one with tsp.check_identities(model).")
     expected, computed, point = _CHECKS[choice(check, "check", list(_CHECKS))]
     table, verdict = getattr(identities, check), identities.table.loc[check]
-    ax = canvas.axes(ax, 4.2, 4.6, grid="xy")
+    ax = canvas.axes(ax, 235, 320, grid="xy")
     color = IMPROVEMENT if verdict["holds"] else WORSENING
     size = 34 if len(table) < 40 else 18
     ax.scatter(table["expected"], table["computed"], size, color, edgecolor="white", lw=0.5)
@@ -127,10 +127,10 @@ def identity(
     ax.locator_params(nbins=5)
     largest = verdict["largest_deviation"]
     gap = f"{largest:.2g} SD" if largest > 1e-12 else "below 10⁻¹² SD"
-    canvas.title(ax, f"{wording.measure_name(check)} {'holds' if verdict['holds'] else 'fails'}")
+    canvas.title(f"{wording.measure_name(check)} {'holds' if verdict['holds'] else 'fails'}")
     ax.text(
         0.03, 0.97, f"Largest gap:\n{gap}", va="top", size=9, color=MUTED, transform=ax.transAxes
     )
-    handles: list[Line2D] = [canvas.dot(point, color, markersize=5), *line]
+    handles: list[Line2D] = [legends.dot(point, color, markersize=5), *line]
     ax.legend(handles=handles, loc="lower right", handlelength=1.4)
     return ax

@@ -1,28 +1,43 @@
-"""The directed network, drawn on a ring so that modules stay together and names stay apart."""
+"""The directed network, alone or with others in one layout."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
+from scipy.spatial.distance import pdist
 
 from ..core import wording
-from ..core.arguments import Array, Names
+from ..core.arguments import Array, Names, choice, finite_array, instance
+from ..core.errors import InputError, listing
 from ..model.clpn import CLPN, require_model
-from ._drawing import canvas, text
+from ._drawing import canvas, grids, legends, text
+from ._drawing.arrangement import Arrangement
+from ._drawing.ring import ring, ring_angles
+from ._drawing.scattered import scattered
 from ._drawing.sketch import (
     MOST_WRITTEN,
     Path,
     Sketch,
+    between_nodes,
     chosen_paths,
     clear_spot,
-    curve_between,
     sign_handles,
     units,
 )
-from .style import INK, WIDTH, module_order, symptom_colors, tint
+from .springs import in_one_order, spring_layout
+from .style import INK, PAGE, symptom_colors, tint
 
-_MOST_LEVEL_NAMES = 28
+
+class _Network(NamedTuple):
+    """What is drawn of one model."""
+
+    title: str
+    persistence: Array
+    paths: list[Path]
+    lit: list[int]
+    hidden: str
 
 
 @canvas.styled
@@ -32,12 +47,13 @@ def network(
     highlight: Names | None = None,
     threshold: float = 0.0,
     top: int | None = 60,
+    layout: str | pd.DataFrame = "ring",
     ax: Axes | None = None,
 ) -> Axes:
     """The directed network. An arrow runs from a symptom now to a symptom at the next wave.
 
     Negative paths are dashed. A fitted model's coefficients are shown standardised, a hand-built
-    model's as given. Places on the ring follow the modules, and distances mean nothing.
+    model's as given. Distances in the drawing are not estimates.
 
     Parameters
     ----------
@@ -46,6 +62,9 @@ def network(
     threshold, top
         Cross-lagged paths smaller than `threshold`, or not among the `top` strongest, are hidden,
         and the figure says how many. ``top=None`` sets no limit.
+    layout
+        ``"ring"`` keeps each module's symptoms together, and ``"spring"`` draws linked symptoms
+        together. Or give a table of each symptom's `x` and `y`, such as `spring_layout` makes.
 
     Examples
     --------
@@ -55,36 +74,96 @@ def network(
     >>> plt.close(ax.figure)
     """
     require_model(model)
-    paths, lit, hidden = chosen_paths(model, highlight, threshold, top)
-    inside = text.labels(model, 13, 2)
-    fits = all(text.points_wide(name, 9.5) <= 54 and "…" not in name for name in inside.values())
-    draw = _small if len(inside) <= 6 and fits and len(paths) <= MOST_WRITTEN else _ring
-    return draw(model, paths, lit, hidden, ax)
+    (drawn,) = _chosen({"": model}, highlight, threshold, top)
+    p, labels = len(model.symptoms), text.distinct(model.labels).values()
+    few = p <= (6 if PAGE.room >= 420 else 4) and len(drawn.paths) <= MOST_WRITTEN
+    if (
+        isinstance(layout, str)
+        and layout == "ring"
+        and few
+        and all(text.fits(label, 57, 2) for label in labels)
+    ):
+        return _small(model, drawn, ax)
+    return _draw([model], [drawn], layout, ax)
 
 
-def _small(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes | None) -> Axes:
+@canvas.styled
+def networks(
+    models: Mapping[Any, CLPN],
+    *,
+    highlight: Names | None = None,
+    threshold: float = 0.0,
+    top: int | None = 60,
+    layout: str | pd.DataFrame = "spring",
+    ax: Axes | None = None,
+) -> Axes:
+    """Networks of the same symptoms, one above another, in one layout and on one scale.
+
+    `models` maps each network's title to its model. The options are as for `network`. Two
+    drawings that look different may differ by chance alone: `compare_groups` tests that.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> truth = tsp.datasets.clinic_system()
+    >>> fitted = tsp.fit(truth.sample(200, rng=1))
+    >>> both = {"Truth": truth.replace(standardized=True), "Estimate": fitted}
+    >>> plt.close(tsp.plot.networks(both).figure)
+    """
+    instance(models, Mapping, "models", 'Give each a title, as in {"Women": one, "Men": other}.')
+    drawn = _chosen(models, highlight, threshold, top)
+    if len({model.standardized for model in models.values()}) > 1:
+        raise InputError(
+            "Some of the models are drawn standardised and some in original units, so their "
+            "arrows cannot be compared. Use model.replace(standardized=True) on the hand-built."
+        )
+    return _draw(list(models.values()), drawn, layout, ax)
+
+
+def _chosen(
+    models: Mapping[Any, CLPN], highlight: Names | None, threshold: float, top: int | None
+) -> list[_Network]:
+    """Each model's paths, with their strengths on the scale that all share."""
+    matrices, symptoms = in_one_order(list(models.values())), next(iter(models.values())).symptoms
+    found = [
+        _Network(str(title), np.diag(B), *chosen_paths(B, symptoms, highlight, threshold, top))
+        for title, B in zip(models, matrices, strict=True)
+    ]
+    largest = max((abs(path.weight) for each in found for path in each.paths), default=1)
+    return [each._replace(paths=_on_scale(each.paths, largest)) for each in found]
+
+
+def _on_scale(paths: list[Path], largest: float) -> list[Path]:
+    return [path._replace(strength=abs(path.weight) / largest) for path in paths]
+
+
+def _small(model: CLPN, drawn: _Network, ax: Axes | None) -> Axes:
     """A few symptoms: names inside the nodes, persistence as loops, every coefficient written."""
-    p, node = len(model.symptoms), 31.0
-    angles = _angles(model, 0) + (np.pi / 2 if p == 2 else np.pi / 4 if p == 4 else 0)
+    p, node, (_, own, paths, lit, hidden) = len(model.symptoms), 31.0, drawn
+    angles = ring_angles(model, 0) + (np.pi / 2 if p == 2 else np.pi / 4 if p == 4 else 0)
     outward = np.c_[np.cos(angles), np.sin(angles)]
     places = outward * (100 if p <= 3 else 120 if p == 4 else 140)
-    own = np.diag(model.arrays.estimated_B)
+    places *= min(1, (PAGE.room - 175) / 2 / np.abs(places[:, 0]).max())
     largest = max([*np.abs(own), *(abs(path.weight) for path in paths)]) or 1
-    paths = [path._replace(strength=abs(path.weight) / largest) for path in paths]
+    paths = _on_scale(paths, largest)
     reach = np.r_[places + outward * (node + 36), places + node, places - node][:, 1]
-    keys = [canvas.module_handles(model) + sign_handles([*own, *(path.weight for path in paths)])]
+    keys = [legends.module_handles(model) + sign_handles([*own, *(path.weight for path in paths)])]
     notes = [f"Loops are persistence. Coefficients are {units(model)}.", hidden]
     sketch = Sketch.start(
         ax, 2 * np.abs(places[:, 0]).max() + 175, reach.min() - 16, reach.max() + 10, keys, notes
     )
 
     both = {(path.outcome, path.source) for path in paths}
-    curves = [_between(places, path, node, 0.17 * (path[:2] in both)) for path in paths]
+    curves = [
+        between_nodes(places[path.source], places[path.outcome], node, 0.17 * (path[:2] in both))
+        for path in paths
+    ]
     _draw_paths(sketch, paths, curves, written=True)
-    names, colors = text.labels(model, 13, 2), symptom_colors(model)
+    names, colors = text.labels(model.labels, model.symptoms, 57, 2), symptom_colors(model)
     for i, symptom in enumerate(model.symptoms):
         _node(sketch, places[i], node, colors[symptom], 0.22, i in lit)
-        sketch.write(places[i], names[symptom], 9.5, gid="name")
+        sketch.write(places[i], names[symptom], gid="name")
         if own[i]:
             turn = angles[i] + np.linspace(np.pi, -np.pi, 200)
             loop = places[i] + outward[i] * (node + 9) + 16 * np.c_[np.cos(turn), np.sin(turn)]
@@ -95,122 +174,75 @@ def _small(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes
     return sketch.ax
 
 
-def _ring(model: CLPN, paths: list[Path], lit: list[int], hidden: str, ax: Axes | None) -> Axes:
-    """Many symptoms, or long names: names outside the ring, persistence inside the nodes."""
-    p, width = len(model.symptoms), WIDTH * 72 + 14
-    level = p <= _MOST_LEVEL_NAMES
-    names = text.labels(model, 24, 2 if p <= 12 else 1) if level else text.labels(model, 18)
-    angles = _angles(model, 0.5 if level else 1)
-    outward = np.c_[np.cos(angles), np.sin(angles)]
-    step = np.diff(np.sort(angles)).min()
-    size = 9 if level else min(8, 150 * step)
-    lengths = np.array([text.points_wide(name, size) for name in names.values()])
-    if level:
-        room = (width / 2 - lengths - 6) / np.maximum(np.abs(outward[:, 0]), 0.1) - 17
-        radius = min(room.min(), 85 + 4.5 * p)
+def _draw(
+    models: list[CLPN], drawn: list[_Network], layout: str | pd.DataFrame, ax: Axes | None
+) -> Axes:
+    """Networks with their names outside the nodes, and their persistence inside."""
+    model, paths = models[0], [path for each in drawn for path in each.paths]
+    if isinstance(layout, str) and choice(layout, "layout", ["ring", "spring"]) == "ring":
+        arranged = ring(model, drawn[0].lit)
     else:
-        radius = width / 2 - lengths.max() - 14
-    node = min(12.5, 0.36 * radius * step) if level else min(9, 0.44 * radius * step)
-    places, spots = outward * radius, outward * (radius + node + 5)
-    if level:
-        for side in (outward[:, 0] >= 0, outward[:, 0] < 0):
-            spots[side, 1] = canvas.spread(spots[side, 1] * 1.02, 12 if p > 12 else 23)
-        spots[:, 0] += [
-            np.copysign(5, x) * ("\n" in n)
-            for x, n in zip(spots[:, 0], names.values(), strict=True)
-        ]
-    low, high = (
-        (spots[:, 1].min() - 14, spots[:, 1].max() + 14) if level else (-width / 2, width / 2)
-    )
-
-    own = np.diag(model.arrays.estimated_B)
-    written = p <= 8 and len(paths) <= MOST_WRITTEN
+        table = spring_layout(*models) if isinstance(layout, str) else layout
+        arranged = scattered(model, _coordinates(table, model.symptoms), paths)
+    lasting = max(np.abs(each.persistence).max() for each in drawn)
     sizes = [abs(path.weight) for path in paths]
     notes = [
-        "The number in a node is its persistence."
-        if level
-        else f"The dot in a node shows the size of its persistence (up to {abs(own).max():.2f}).",
-        f"Wider arrows are stronger, from {min(sizes):.2g} to {max(sizes):.2g} in size"
-        f" ({units(model)})."
-        if paths
-        else ("" if hidden else "There is no cross-lagged path."),
-        hidden,
+        {
+            "number": "The number in a node is its persistence.",
+            "dot": f"The dot in a node shows the size of its persistence (up to {lasting:.2f}).",
+            "name": "Persistence is not shown.",
+        }[arranged.inside]
     ]
-    keys = [canvas.module_handles(model), sign_handles([path.weight for path in paths])]
-    sketch = Sketch.start(ax, width, low - 2, high, keys, notes)
-
-    curves = _routes(places, angles, paths, node)
-    _draw_paths(sketch, paths, curves, written)
-    colors = symptom_colors(model)
-    for i, symptom in enumerate(model.symptoms):
-        _node(sketch, places[i], node, colors[symptom], 0.35, i in lit)
-        right = outward[i, 0] >= 0
-        name = sketch.write(spots[i], names[symptom], size, gid="name")
-        name.set(ha="left" if right else "right", fontweight="bold" if i in lit else "normal")
-        if level:
-            sketch.write(
-                places[i], wording.signed(own[i]).replace("0.", ".", 1), min(8, 0.72 * node)
-            )
-        else:
-            name.set(rotation=np.degrees(angles[i]) + 180 * (not right), rotation_mode="anchor")
-            core = 0.75 * node * np.sqrt(abs(own[i]) / (abs(own).max() or 1))
-            sketch.ax.add_patch(Circle(places[i], core, color=colors[symptom], lw=0, zorder=5))
+    if paths:
+        span = f"from {min(sizes):.2g} to {max(sizes):.2g}"
+        notes.append(f"Wider arrows are stronger, {span} in size ({units(model)}).")
+    for each in drawn:
+        if missing := each.hidden or "There is no cross-lagged path." * (not each.paths):
+            notes.append(f"{each.title}: {missing}" if each.title else missing)
+    titles = [text.wrap(each.title, 0.85 * arranged.width, 10.5) for each in drawn]
+    heading = max(text.points_high(title, 10.5) + 8 if title else 0 for title in titles)
+    top = arranged.top + heading
+    pitch = top - arranged.bottom + 8
+    keys = [legends.module_handles(model), sign_handles([path.weight for path in paths])]
+    bottom = arranged.bottom - pitch * (len(drawn) - 1)
+    sketch = Sketch.start(ax, arranged.width, bottom, top, keys, notes)
+    written = len(model.symptoms) <= 8 and all(len(each.paths) <= MOST_WRITTEN for each in drawn)
+    for i, (each, title) in enumerate(zip(drawn, titles, strict=True)):
+        panel = sketch.moved(i * pitch)
+        if title:
+            corner = (-arranged.width / 2, top - 1)
+            panel.write(corner, title, 10.5, ha="left", va="top", weight="bold", gid="title")
+        _draw_paths(panel, each.paths, arranged.route(each.paths), written)
+        _draw_nodes(panel, model, each, arranged, lasting or 1)
     return sketch.ax
 
 
-def _angles(model: CLPN, gap: float) -> Array:
-    """Each symptom's angle, clockwise from the top, with `gap` extra steps between modules."""
-    module, order = model.modules.factorize()[0], module_order(model)
-    steps = np.empty(len(order))
-    steps[order] = np.arange(len(order)) + gap * module[order]
-    around = steps.max() + 1 + gap * (module.max() > 0)
-    # With names outside the ring, the top stays empty so that they can go left and right.
-    return np.pi / 2 - 2 * np.pi * (steps + (gap > 0) * (around - steps.max()) / 2) / around
+def _coordinates(table: pd.DataFrame, symptoms: list[str]) -> Array:
+    remedy = 'Give "ring", "spring", or a table of x and y such as tsp.plot.spring_layout makes.'
+    instance(table, pd.DataFrame, "layout", remedy)
+    if table.shape[1] != 2 or not table.index.is_unique:
+        raise InputError(f"layout must have two columns, and one row for each symptom. {remedy}")
+    if absent := [name for name in symptoms if name not in table.index]:
+        raise InputError(
+            f"layout has no row for {listing(absent)}. Index it by the symptoms' names."
+        )
+    places = finite_array(table.loc[symptoms], "layout")
+    if not pdist(places).all():
+        raise InputError("layout puts two symptoms in one place. Move one of them.")
+    return places
 
 
-def _routes(places: Array, angles: Array, paths: list[Path], node: float) -> list[Array]:
-    """A curve for each path. Each has its own place on both nodes, so arrowheads stay apart."""
-    if not paths:
-        return []
-    ends = np.array([path[:2] for path in paths])
-    both = {(path.outcome, path.source) for path in paths}
-    reciprocal = np.array([path[:2] in both for path in paths])
-    turn = (np.diff(angles[ends])[:, 0] + np.pi) % (2 * np.pi) - np.pi
-    nearness = 1 - np.abs(turn) / np.pi
-    # Bow into the ring, clear of the nodes passed on the way, and away from the reverse path.
-    passes = (np.abs(turn) * len(angles) > 2.9 * np.pi) & (len(angles) > 6)
-    bow = np.sign(turn) * 0.75 * nearness**2 * passes + 0.2 * reciprocal
-    # Headings are measured from the direction of the ring's centre.
-    straight = -np.sign(turn) * nearness * np.pi / 2
-    headings = np.c_[straight + bow, -straight - bow]
-    headings[passes] = headings[passes].clip(-0.85, 0.85)
-    for symptom in np.unique(ends):
-        own = ends == symptom
-        gap = min(5.6 / node, 3.6 / own.sum())
-        headings[own] = canvas.spread(headings[own], gap, -1.9, 1.9)
-    headings += angles[ends] + np.pi
-    away = np.stack([np.cos(headings), np.sin(headings)], axis=-1)
-    tips = places[ends] + away * np.array([[node], [node + 1]])
-    pull = np.minimum(0.38 * np.linalg.norm(np.diff(tips, axis=1), axis=-1, keepdims=True), 55)
-    controls = np.stack([tips, tips + pull * away], axis=2).reshape(-1, 4, 2)[:, [0, 1, 3, 2]]
-    t = np.linspace(0, 1, 80)[:, None]
-    bezier = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
-    # A path that ran under a third node would seem to end there, so draw it inward until clear.
-    for own, control in zip(ends, controls, strict=True):
-        others = np.delete(places, own, axis=0)
-        for _ in range(12):
-            gaps = np.linalg.norm((bezier @ control)[:, None] - others, axis=-1)
-            if gaps.min(initial=np.inf) > node + 3:
-                break
-            control[1:3] *= 0.975
-    return list(bezier @ controls)
-
-
-def _between(places: Array, path: Path, node: float, bend: float) -> Array:
-    start, end = places[path.source], places[path.outcome]
-    curve = curve_between(start, end, bend)
-    clear = np.linalg.norm(curve[:, None] - [start, end], axis=-1) > (node, node + 1.2)
-    return curve[clear.all(axis=1)]
+def _draw_nodes(
+    sketch: Sketch, model: CLPN, drawn: _Network, arranged: Arrangement, lasting: float
+) -> None:
+    for i, color in enumerate(symptom_colors(model).values()):
+        at, own = arranged.places[i], drawn.persistence[i]
+        _node(sketch, at, arranged.radius, color, 0.35, i in drawn.lit)
+        sketch.write(**arranged.names[i], gid="name", weight="bold" if i in drawn.lit else "normal")
+        if arranged.inside == "number":
+            sketch.write(at, grids.short(wording.signed(own)), 8)
+        elif arranged.inside == "dot":
+            sketch.circle(at, 0.75 * arranged.radius * np.sqrt(abs(own) / lasting), color=color)
 
 
 def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], written: bool) -> None:
@@ -226,7 +258,5 @@ def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], writ
 
 
 def _node(sketch: Sketch, at: Array, radius: float, color: str, fill: float, lit: bool) -> None:
-    circle = Circle((at[0], at[1]), radius, facecolor=tint(color, fill), zorder=4)
     line = min(1.4, radius / 6) * (1.6 if lit else 1)
-    circle.set(edgecolor=INK if lit else color, linewidth=line * sketch.scale)
-    sketch.ax.add_patch(circle)
+    sketch.circle(at, radius, line, facecolor=tint(color, fill), edgecolor=INK if lit else color)

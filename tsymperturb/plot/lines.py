@@ -1,6 +1,5 @@
 """Curves over doses and over waves, named at their ends."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,21 +9,26 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arguments import choice, instance
-from ..core.errors import listing
+from ..core.errors import counted, listing
 from ..model.clpn import CLPN
 from ..perturb.dosage import DoseCurve
+from ..perturb.query import scale_words
 from ..strategy.waves import HorizonProfile, Trajectory
-from ._drawing import canvas, text
-from .style import NEUTRAL, symptom_colors, tint
+from ._drawing import canvas, layout, text
+from .style import NEUTRAL, PAGE, distinct_colors, symptom_colors, tint
 
 _MARKERS = "osD^vPX<>h"
+_DASHES = ((), (5, 2), (2, 1.5), (7, 1.5, 1.5, 1.5))
+# Curves that stay this close, as a share of the figure's range, cannot be seen apart.
+_HIDDEN = 0.012
 
 
 @canvas.styled
 def dose_curve(curve: DoseCurve, *, top: int | None = 6, ax: Axes | None = None) -> Axes:
     """Efficacy against dose. The `top` targets are named, and the rest are grey.
 
-    On a bounded scale, dotted lines show the straight line that each curve leaves (Eq. 26).
+    On a bounded scale, dotted lines show the straight line that each curve leaves (Eq. 26),
+    if any leaves it far enough to see.
 
     Examples
     --------
@@ -36,16 +40,21 @@ def dose_curve(curve: DoseCurve, *, top: int | None = 6, ax: Axes | None = None)
     instance(curve, DoseCurve, "curve", "Make one with tsp.dose_curve(model).")
     table = curve.table.sort_index()
     named = _largest(table.iloc[-1], top)
-    ax, handles = _curves(ax, curve.model, table, named)
+    ax = _curves(ax, curve.model, table, named)
     if curve.bounds is not None:
-        straight, colors = (curve.table - curve.departure).sort_index(), symptom_colors(curve.model)
-        for name in named:
-            ax.plot(straight.index, straight[name], ":", color=colors[name], linewidth=1.1)
-        handles.append(Line2D([], [], linestyle=":", color=NEUTRAL, label="Straight line"))
-        canvas.title(ax, "On a scale from {:g} to {:g}".format(*curve.bounds))
+        canvas.title(f"On {scale_words(curve.bounds)}")
+        bend = curve.departure[named].abs().to_numpy().max()
+        if bend > _HIDDEN * np.ptp(table.to_numpy()):
+            straight = (curve.table - curve.departure).sort_index()
+            for name, color in _colors(curve.model, named).items():
+                ax.plot(straight.index, straight[name], ":", color=color, linewidth=1.1)
+            canvas.legend([Line2D([], [], linestyle=":", color=NEUTRAL, label="Straight line")])
+        else:
+            gap = f"{max(bend, 0.0001):.1g}" if bend < 0.001 else f"{bend:.3f}"
+            canvas.note(f"The named curves stay within about {gap} SDs of a straight line.")
     ax.set_xlabel("Dose (share of the distance to the anchor)")
     ax.set_ylabel("Predicted efficacy (follow-up SDs)")
-    return _finish(ax, curve.model, named, handles)
+    return _finish(ax, curve.model, named)
 
 
 @canvas.styled
@@ -69,14 +78,14 @@ def trajectory(
     instance(trajectory, Trajectory, "trajectory", "Make one with tsp.propagate(model, target).")
     in_sds = choice(units, "units", ["sd", "original"]) == "sd"
     table = trajectory.standardized if in_sds else trajectory.response
-    named, names = _largest(table.abs().max(), top), text.labels(trajectory.model)
-    ax, handles = _curves(ax, trajectory.model, table, named)
+    named, names = _largest(table.abs().max(), top), text.distinct(trajectory.model.labels)
+    ax = _curves(ax, trajectory.model, table, named)
     _steps_axis(ax, table, "Waves after the first intervention")
     ax.set_ylabel(f"Predicted improvement ({text.UNITS[units]})")
     treated = [row.index[row != 0] for _, row in trajectory.improvements.iterrows()]
     if steps := [listing((names[name] for name in step), 3) for step in treated if len(step)]:
-        canvas.title(ax, f"Intervening on {', then '.join(steps)}")
-    return _finish(ax, trajectory.model, named, handles)
+        canvas.title(f"Intervening on {', then '.join(steps)}")
+    return _finish(ax, trajectory.model, named)
 
 
 @canvas.styled
@@ -94,10 +103,10 @@ def horizon(profile: HorizonProfile, *, top: int | None = 8, ax: Axes | None = N
     """
     instance(profile, HorizonProfile, "profile", "Make one with tsp.horizon_profile(model).")
     named = _largest(profile.utility, top)
-    ax, handles = _curves(ax, profile.model, profile.efficacy, named)
+    ax = _curves(ax, profile.model, profile.efficacy, named)
     _steps_axis(ax, profile.efficacy, "Waves after the intervention")
     ax.set_ylabel(f"Predicted efficacy ({text.UNITS[profile.units]})")
-    return _finish(ax, profile.model, named, handles)
+    return _finish(ax, profile.model, named)
 
 
 def _largest(values: pd.Series, top: int | None) -> list[str]:
@@ -105,25 +114,44 @@ def _largest(values: pd.Series, top: int | None) -> list[str]:
     return list(order[: canvas.leading(len(values), top)])
 
 
-def _curves(
-    ax: Axes | None, model: CLPN, table: pd.DataFrame, named: Sequence[str]
-) -> tuple[Axes, list]:
-    """A line for each column. Lines of one module share a colour, and differ in their markers."""
-    ax = canvas.axes(ax, max(4.2, 1.6 + 0.19 * len(named)), grid="y")
+def _curves(ax: Axes | None, model: CLPN, table: pd.DataFrame, named: Sequence[str]) -> Axes:
+    """A line for each column. A named one has its own colour and marker."""
+    heights = sum(map(canvas.label_height, _names(ax, model, named).values()))
+    ax = canvas.axes(ax, max(225, 1.15 * heights), grid="y")
     ax.axhline(0, color=NEUTRAL, linewidth=0.8)
-    handles, grey = canvas.module_handles(model, named), tint(NEUTRAL, 0.45)
     if rest := [name for name in table if name not in named]:
-        marker = "." if len(table) == 1 else ""
+        grey, marker = tint(NEUTRAL, 0.45), "." if len(table) == 1 else ""
         ax.plot(table.index, table[rest].to_numpy(), color=grey, linewidth=0.8, marker=marker)
-        handles.append(Line2D([], [], color=grey, linewidth=1, label=f"{len(rest)} more"))
-    colors, used = symptom_colors(model), Counter[str]()
-    for name in sorted(named, key=model.symptoms.index):
-        (line,) = ax.plot(table.index, table[name], color=colors[name], gid=name)
-        line.set(marker=_MARKERS[used[colors[name]] % len(_MARKERS)], markersize=5.5)
-        line.set(markeredgecolor="white", markeredgewidth=0.6, markevery=1 + len(table) // 25)
-        used[colors[name]] += 1
+        others = counted(len(rest), "other symptom")
+        canvas.legend([Line2D([], [], color=grey, linewidth=1, label=others)])
+    values = table[list(named)].to_numpy().T
+    together = np.abs(values[:, None] - values).max(axis=-1) <= 3 * _HIDDEN * np.ptp(
+        table.to_numpy()
+    )
+    for i, (name, color) in enumerate(_colors(model, named).items()):
+        # A curve that would hide earlier ones is broken, and they take turns to show a marker.
+        under, turns = int(together[i, :i].sum()), min(int(together[i].sum()), 1 + len(table) // 4)
+        (line,) = ax.plot(table.index, table[name], color=color, gid=name)
+        line.set(marker=_MARKERS[i % len(_MARKERS)], markersize=6, markeredgewidth=0.5)
+        line.set(markeredgecolor="white", markevery=(under % turns, turns + len(table) // 25))
+        if dashes := _DASHES[under % len(_DASHES)]:
+            line.set_dashes(dashes)
     ax.margins(x=0.025)
-    return ax, handles
+    return ax
+
+
+def _colors(model: CLPN, named: Sequence[str]) -> dict[str, str]:
+    """The first curve of each module has the module's colour, and the rest have spare ones."""
+    by_module = symptom_colors(model)
+    own = [by_module[name] for name in named]
+    spare = (color for color in distinct_colors() if color not in by_module.values())
+    return {name: next(spare) if own[i] in own[:i] else own[i] for i, name in enumerate(named)}
+
+
+def _names(ax: Axes | None, model: CLPN, named: Sequence[str]) -> dict[str, str]:
+    lone = ax is None or layout.is_alone(ax)
+    lines = 3 if lone else canvas.row_lines(ax, len(named))
+    return text.labels(model.labels, named, 0.27 * PAGE.room if lone else 130, lines)
 
 
 def _steps_axis(ax: Axes, table: pd.DataFrame, label: str) -> None:
@@ -135,12 +163,7 @@ def _steps_axis(ax: Axes, table: pd.DataFrame, label: str) -> None:
         ax.set_ylim(low, high)
 
 
-def _finish(ax: Axes, model: CLPN, named: list[str], handles: list) -> Axes:
-    names, lines = text.labels(model, 26), {line.get_gid(): line for line in ax.lines}
-    if canvas.is_alone(ax) or canvas.size_in_points(ax)[0] > 300:
-        canvas.legend(ax, handles)
-    else:
-        # In a narrow panel the legend would be taller than the curves, which have their names.
-        ax.set_ylabel(ax.get_ylabel().replace(" (", "\n("))
+def _finish(ax: Axes, model: CLPN, named: list[str]) -> Axes:
+    names, lines = _names(ax, model, named), {line.get_gid(): line for line in ax.lines}
     canvas.end_labels(ax, [lines[name] for name in named], [names[name] for name in named])
     return ax

@@ -10,7 +10,7 @@ from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.sequences import SequenceSearch
 from ..uncertainty.bootstrap import Bootstrap
-from ._drawing import canvas, text
+from ._drawing import canvas, layout, legends, text
 from .style import IMPROVEMENT, MUTED, NEUTRAL, symptom_colors, tint
 
 
@@ -45,24 +45,25 @@ def ranking(
     count = len(result.table)
     table = result.table.head(canvas.leading(count, top))
     k = (5 if count >= 10 else 3 if count >= 6 else 1) if k is None else integer(k, "k")
-    names, by_name = text.labels(result.model), symptom_colors(result.model)
+    by_name = symptom_colors(result.model)
     colors, y = [by_name[name] for name in table.index], np.arange(len(table))
-    handles = canvas.module_handles(result.model, table.index)
-    extra = (0.7 if isinstance(result, Scores) else 1.0) + 0.3 * bool(handles)
-    ax = canvas.rows(ax, [names[name] for name in table.index], extra)
+    ax = canvas.symptom_rows(ax, result.model.labels, table.index)
     if isinstance(result, Scores):
         bars = ax.barh(y, table["tvpps"], 0.66, color=colors)
         ax.bar_label(bars, fmt="%.1f", padding=4, fontsize=8.5, color=MUTED)
-        ax.set(xlim=(0, 108), xlabel=f"tVPPS (0 to 100, relative to these {count} candidates)")
+        ax.set(
+            xlim=(0, 100 + 3300 / layout.size_in_points(ax)[0]),
+            xlabel=f"tVPPS (0 to 100, relative to these {count} candidates)",
+        )
         ax.spines["bottom"].set_bounds(0, 100)
     else:
         canvas.intervals(ax, table["rank"], table["rank_low"], table["rank_high"], colors)
         shares = result.p_top(k)[table.index]
         heading = "Ranked\nfirst" if k == 1 else f"In the\ntop {k}"
-        canvas.column(ax, heading, [wording.percent(share) for share in shares], 36)
+        canvas.column(ax, heading, [wording.percent(share) for share in shares])
         level = f"{100 * result.confidence_level:g}%"
         canvas.rank_axis(ax, count, f"Rank by tVPPS (1 is best), with its {level} interval")
-    canvas.legend(ax, handles)
+    canvas.legend(legends.module_handles(result.model, table.index))
     return ax
 
 
@@ -90,9 +91,9 @@ def centrality(
     instance(comparison, CentralityComparison, "comparison", remedy)
     what = wording.measure_name(choice(measure, "measure", list(comparison.table.index))).lower()
     ranks, model = comparison.ranks, comparison.model
-    names, by_name = text.labels(model), symptom_colors(model)
+    by_name = symptom_colors(model)
     y, colors = np.arange(len(ranks)), [by_name[name] for name in ranks.index]
-    ax = canvas.rows(ax, [names[name] for name in ranks.index], 1.5)
+    ax = canvas.symptom_rows(ax, model.labels, ranks.index)
     ax.hlines(y, ranks["tvpps"], ranks[measure], [tint(c, 0.55) for c in colors], linewidth=1.8)
     ax.plot(ranks["tvpps"], y, color=NEUTRAL, linewidth=0.8, marker="|", markersize=9, mew=1.4)
     ax.scatter(ranks[measure], y, 52, colors, edgecolor="white", linewidth=0.7, zorder=3)
@@ -101,15 +102,15 @@ def centrality(
     rho, overlap = comparison.table.loc[measure, ["spearman", "top_overlap"]]
     agreement = "undefined" if np.isnan(rho) else wording.signed(rho)
     shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < len(ranks))
-    canvas.title(ax, f"Spearman correlation {agreement}{shared}")
+    canvas.title(f"Spearman correlation {agreement}{shared}")
     tick = Line2D([], [], color=NEUTRAL, lw=0.8, marker="|", ms=9, mew=1.4, label="tVPPS rank")
-    canvas.legend(ax, [*canvas.module_handles(model, ranks.index), tick])
+    canvas.legend([*legends.module_handles(model, ranks.index), tick])
     return ax
 
 
 @canvas.styled
 def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None = None) -> Axes:
-    """The `top` sequences by discounted utility (Eq. 44), beside other orders of their targets.
+    """The `top` sets of targets by discounted total (Eq. 44): the best order, beside the others.
 
     Examples
     --------
@@ -120,23 +121,23 @@ def sequences(search: SequenceSearch, *, top: int | None = 10, ax: Axes | None =
     """
     instance(search, SequenceSearch, "search", "Make one with tsp.best_sequence(model, length).")
     steps = search.table.filter(like="step_").to_numpy()
-    utility = search.table["utility"].to_numpy()
-    count = canvas.leading(len(steps), top)
-    names = text.labels(search.trajectory.model, max(8, min(24, 56 // steps.shape[1])))
-    orders = [text.shown(" → ".join(names[n] for n in row), 64) for row in steps[:count]]
-    ax = canvas.rows(ax, orders, 1.4)
-    targets = np.sort(
-        search.trajectory.model.axis.index.get_indexer(steps.ravel()).reshape(steps.shape)
-    )
-    for row in range(count):
-        same = utility[(targets == targets[row]).all(axis=1)]
-        ax.plot(same, [row] * len(same), color=tint(NEUTRAL, 0.6), lw=1, marker="o", ms=4)
-    ax.scatter(utility[:count], range(count), 48, IMPROVEMENT, edgecolor="white", zorder=3)
-    canvas.column(ax, "Utility", [wording.signed(value, 3) for value in utility[:count]], 38)
-    ax.set_xlabel(f"Discounted utility ({text.UNITS[search.trajectory.units]})")
-    ax.locator_params(axis="x", nbins=5)
-    some = f"Top {count} of" if count < len(steps) else "All"
-    canvas.title(ax, f"{some} {len(steps):,} sequences")
-    other = canvas.dot("Other orders", tint(NEUTRAL, 0.6), markersize=4)
-    canvas.legend(ax, [canvas.dot("This order", IMPROVEMENT), other])
+    totals, model = search.table["utility"].to_numpy(), search.trajectory.model
+    targets = np.sort(model.axis.index.get_indexer(steps.ravel()).reshape(steps.shape))
+    firsts, sets = np.unique(targets, axis=0, return_index=True, return_inverse=True)[1:]
+    best = np.sort(firsts)[: canvas.leading(len(firsts), top)]
+    ax, grey = canvas.path_rows(ax, model.labels, steps[best].tolist()), tint(NEUTRAL, 0.8)
+    for row, first in enumerate(best):
+        same = totals[sets.ravel() == sets.flat[first]]
+        ax.plot(same, [row] * len(same), color=grey, lw=1, marker="o", ms=4.5)
+    ax.scatter(totals[best], range(len(best)), 48, IMPROVEMENT, edgecolor="white", zorder=3)
+    canvas.column(ax, "Total", [wording.signed(value, 3) for value in totals[best]])
+    ax.set_xlabel(f"Discounted total ({text.UNITS[search.trajectory.units]})")
+    ax.locator_params(axis="x", nbins=4)
+    some = f"Top {len(best)} of" if len(best) < len(firsts) else "All"
+    canvas.title(f"{some} {len(firsts):,} sets of targets, each in its best order")
+    if len(firsts) < len(steps):
+        other = "The reverse order" if steps.shape[1] == 2 else "Other orders"
+        canvas.legend(
+            [legends.dot("This order", IMPROVEMENT), legends.dot(other, grey, markersize=4.5)]
+        )
     return ax

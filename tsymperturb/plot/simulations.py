@@ -14,8 +14,7 @@ from ..simulate.experiments.paper import published
 from ..simulate.experiments.planning import SampleSize
 from ..simulate.experiments.stress import StressTest
 from ..simulate.experiments.verification import Verification
-from ._drawing import canvas, text
-from .heatmaps import cells, write_cells
+from ._drawing import canvas, grids, layout, legends, text
 from .style import AMOUNT, IMPROVEMENT, INK, MUTED, NEUTRAL, PALETTE, WORSENING, tint
 
 _PEOPLE = "People in each study"
@@ -36,7 +35,7 @@ def verification(result: Verification, *, ax: Axes | None = None) -> Axes:
     >>> plt.close(tsp.plot.verification(result).figure)
     """
     instance(result, Verification, "result", "Make one with tsp.simulate.verify(model).")
-    ax, table = canvas.axes(ax, 4.2, 4.6, grid="xy"), result.table[["analytical", "simulated"]]
+    ax, table = canvas.axes(ax, 235, 320, grid="xy"), result.table[["analytical", "simulated"]]
     low, high = table.to_numpy().min(), table.to_numpy().max()
     margin = 0.08 * (high - low) or 0.1
     ends, color = (low - margin, high + margin), IMPROVEMENT if result.passed else WORSENING
@@ -46,7 +45,7 @@ def verification(result: Verification, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=ends, ylim=ends, xlabel="Efficacy by formula (follow-up SDs)")
     ax.set_ylabel("Efficacy by simulation (follow-up SDs)")
     ax.locator_params(nbins=6)
-    canvas.title(ax, f"{'Passed' if result.passed else 'Failed'} with {result.n_draws:,} draws")
+    canvas.title(f"{'Passed' if result.passed else 'Failed'} with {result.n_draws:,} draws")
     return ax
 
 
@@ -94,12 +93,12 @@ def recovery(
         places = np.arange(len(sizes)) + shift
         ax.vlines(places, table[f"{measure}_low"], table[f"{measure}_high"], color, linewidth=1.6)
         ax.scatter(places, table[measure], 36, color, marker=marker, zorder=3, gid=name)
-        handles.append(canvas.dot(name, color, marker=marker, markersize=6))
+        handles.append(legends.dot(name, color, marker=marker, markersize=6))
     ax.set_xticks(range(len(sizes)), [f"{n:,}" for n in sizes])
     ax.set(xlim=(-0.4, len(sizes) - 0.35), xlabel=_PEOPLE, ylabel=label)
     if measure == "rmse":
         ax.set_ylim(bottom=0)
-    canvas.legend(ax, handles, 42)
+    canvas.legend(handles)
     return ax
 
 
@@ -118,15 +117,15 @@ def utility_recovery(result: Recovery, *, ax: Axes | None = None) -> Axes:
     table = result.utilities.T
     ax = canvas.rows(ax, [wording.measure_name(name) for name in table.index])
     # Most correlations are high, and the cube spreads those over more shades.
-    cells(ax, table.to_numpy().clip(0), AMOUNT, PowerNorm(3, 0, 1))
-    write_cells(
+    grids.cells(ax, table.to_numpy().clip(0), AMOUNT, PowerNorm(3, 0, 1))
+    grids.write_cells(
         ax,
         table.to_numpy(),
         lambda v: "–" if np.isnan(v) else wording.signed(v),
     )
     canvas.name_ticks(ax.xaxis, [f"{n:,}" for n in table.columns])
     ax.set_xlabel(_PEOPLE)
-    canvas.title(ax, "Median rank correlation with the true utility")
+    canvas.title("Median rank correlation with the true utility")
     return ax
 
 
@@ -155,12 +154,12 @@ def sample_size(result: SampleSize, *, ax: Axes | None = None) -> Axes:
         handles.append(Line2D([], [], color=PALETTE[1], label=f"About {result.n:,} people"))
     ax.set(xscale="log", ylim=(-0.02, 1.03), ylabel="Studies that meet the goal")
     ax.set_xlabel("People with complete answers (logarithmic scale)")
-    ticks = table.index[:: 1 + len(table) // 13]
+    ticks = table.index[:: 1 + int(36 * len(table) // layout.size_in_points(ax)[0])]
     ax.set_xticks(ticks, [f"{n:,}" for n in ticks])
     ax.minorticks_off()
     ax.yaxis.set_major_formatter("{x:.0%}")
-    canvas.title(ax, f"Goal: {result.wanted}")
-    canvas.legend(ax, handles, 42)
+    canvas.title(f"Goal: {result.wanted}")
+    canvas.legend(handles)
     return ax
 
 
@@ -186,10 +185,14 @@ def stress_test(result: StressTest, measure: str = "spearman", *, ax: Axes | Non
     instance(result, StressTest, "result", "Make one with tsp.simulate.stress_test(scenarios).")
     by_rank, table = choice(measure, "measure", ["spearman", "rmse"]) == "spearman", result.table
     parts = {"scenario": "{}", "n": "n = {:,}", "penalty": "penalty {}", "missing": "{}"}
-    labels = table.reset_index()[list(parts)]
-    varied = [name for name in parts if labels[name].nunique() > 1] or ["scenario"]
-    names = [", ".join(parts[v].format(row[v]) for v in varied) for _, row in labels.iterrows()]
-    ax, y = canvas.rows(ax, [text.shown(name, 48) for name in names], 1.4), np.arange(len(table))
+    parts |= {"estimator": "{} estimator"}
+    labels = table.reset_index().filter(list(parts))
+    varied = [name for name, column in labels.items() if column.nunique() > 1] or ["scenario"]
+    names = [
+        ", ".join(parts[str(v)].format(row[v]) for v in varied) for _, row in labels.iterrows()
+    ]
+    room, y = canvas.label_room(ax, 0.45), np.arange(len(table))
+    ax = canvas.rows(ax, [text.wrap(name, room) for name in names])
     perfect, limit = (1, table["limit_spearman"]) if by_rank else (0, table["lasting"])
     ax.use_sticky_edges = False
     ax.barh(y, limit - perfect, 0.55, perfect, linewidth=0.8, **canvas.HATCHED)
@@ -200,9 +203,9 @@ def stress_test(result: StressTest, measure: str = "spearman", *, ax: Axes | Non
     ax.set_xlabel(_SPEARMAN if by_rank else _ERROR)
     size = "Median study" if "n" in varied else f"Median study of {table['n'].iloc[0]:,}"
     handles = [
-        canvas.dot(size, IMPROVEMENT, markersize=5.5),
-        canvas.dot("Endless study", INK, markerfacecolor="white"),
+        legends.dot(size, IMPROVEMENT, markersize=5.5),
+        legends.dot("Endless study", INK, markerfacecolor="white"),
         Patch(**canvas.HATCHED, linewidth=0.8, label="Not cured by more people"),
     ]
-    canvas.legend(ax, handles, 42)
+    canvas.legend(handles)
     return ax

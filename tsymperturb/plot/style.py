@@ -3,6 +3,8 @@
 import colorsys
 import itertools
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
@@ -10,7 +12,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 
-from ..core.arguments import Array
+from ..core.arguments import Array, flag, number
 from ..core.errors import InputError
 from ..data.symptoms import ONE_MODULE, SymptomSet
 from ._drawing.text import font_families
@@ -29,6 +31,8 @@ PALETTE = ("#3D9BD5", "#E69F00", "#CC79A7", "#009E73", "#4B3F99", "#999933", "#8
 MUTED, FAINT = "#59626C", "#E6E9EC"
 WIDTH = 7.2
 """Inches: a book column, or a printed page between its margins."""
+PAD = 4.5
+"""Points left empty at each edge of a figure."""
 
 SIGNED = LinearSegmentedColormap.from_list(
     "signed", [WORSENING, "#EDAE98", "white", "#94BBD9", IMPROVEMENT], N=255
@@ -39,10 +43,60 @@ AMOUNT = LinearSegmentedColormap.from_list("amount", ["white", "#94BBD9", IMPROV
 _RESERVED = dict(zip(["Sleep and energy", "Pain", "Mood", "Anxiety"], PALETTE, strict=False))
 
 
-def use_style() -> None:
+@dataclass
+class Page:
+    """What the figures are being drawn for."""
+
+    width: float = WIDTH
+    key: bool = True
+
+    @property
+    def room(self) -> float:
+        """The width that a figure may fill, in points."""
+        return 72 * self.width - 2 * PAD
+
+
+PAGE = Page()
+
+
+@contextmanager
+def page(width: float = WIDTH, *, key: bool = True) -> Iterator[None]:
+    """Lay out the figures drawn in this block for a page of another width.
+
+    Text keeps its size, and labels wrap. At 5 inches a figure can be read on a phone. One that
+    needs more room, such as a grid of 100 symptoms, takes it.
+
+    Parameters
+    ----------
+    width
+        In inches, from 4.5 to 20.
+    key
+        A label too long to wrap gives way to the symptom's name, or to a code such as S3. Pass
+        `False` to leave out the key to these, if your text gives it.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> with tsp.plot.page(width=5):
+    ...     ax = tsp.plot.network(tsp.datasets.paper_system())
+    >>> float(ax.figure.get_figwidth())
+    5.0
+    >>> plt.close(ax.figure)
+    """
+    before = PAGE.width, PAGE.key
+    PAGE.width, PAGE.key = _inches(width), flag(key, "key")
+    try:
+        yield
+    finally:
+        PAGE.width, PAGE.key = before
+
+
+def use_style(*, width: float | None = None) -> None:
     """Make your own Matplotlib figures look like the package's, by changing `rcParams`.
 
     The functions of `tsymperturb.plot` do not need it, and nothing else changes your settings.
+    A `width` does for all later figures what `page` does for a block.
 
     Examples
     --------
@@ -53,6 +107,8 @@ def use_style() -> None:
     ...     mpl.rcParams["axes.spines.top"]
     False
     """
+    if width is not None:
+        PAGE.width = _inches(width)
     load_backend()
     mpl.rcParams.update(settings())
 
@@ -75,7 +131,7 @@ def module_colors(model: SymptomSet) -> dict[str, str]:
         )
     modules = list(dict.fromkeys(model.modules))
     colors = {name: _RESERVED[name] for name in modules if name in _RESERVED}
-    free = (color for color in _colors() if color not in colors.values())
+    free = (color for color in distinct_colors() if color not in colors.values())
     for name in sorted(set(modules) - set(colors)):
         colors[name] = next(free)
     return {name: colors[name] for name in modules}
@@ -110,18 +166,20 @@ def load_backend() -> None:
 def settings() -> dict[Any, Any]:
     """The `rcParams` of the style."""
     return {
-        "figure.figsize": (WIDTH, 3.8),
+        "figure.figsize": (PAGE.width, 3.8),
         "figure.dpi": 100,
         "figure.facecolor": "white",
         "figure.constrained_layout.use": True,
-        "figure.constrained_layout.h_pad": 0.06,
-        "figure.constrained_layout.w_pad": 0.06,
+        "figure.constrained_layout.h_pad": PAD / 72,
+        "figure.constrained_layout.w_pad": PAD / 72,
         "figure.titlesize": 11,
         "savefig.facecolor": "white",
         "savefig.transparent": False,
         "font.family": list(font_families()),
         "font.size": 9.5,
         "text.color": INK,
+        # Hinted letters change their width with the resolution, and would spoil a fixed layout.
+        "text.hinting": "none",
         "axes.facecolor": "white",
         "axes.edgecolor": NEUTRAL,
         "axes.linewidth": 0.8,
@@ -149,7 +207,12 @@ def settings() -> dict[Any, Any]:
     }
 
 
-def _colors() -> Iterator[str]:
+def _inches(width: float) -> float:
+    return number(width, "width (in inches)", 4.5, 20)
+
+
+def distinct_colors() -> Iterator[str]:
+    """The palette, and then as many more colours as are asked for."""
     yield from PALETTE
     # Steps of the golden ratio round the hue circle never come back to a colour.
     for i in itertools.count():

@@ -1,53 +1,56 @@
-"""What every figure is built from: styled axes, named rows, legends and direct labels."""
+"""What every figure is built from: styled axes, named rows and direct labels."""
 
 import functools
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ParamSpec, TypeVar
+from itertools import pairwise
+from typing import Any, ParamSpec
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from ...core import wording
 from ...core.arguments import Array, instance, integer
 from ...core.errors import listing
-from ...data.symptoms import SymptomSet
 from .. import style
-from ..style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, WIDTH, WORSENING
-from . import text
+from ..style import FAINT, IMPROVEMENT, MUTED, NEUTRAL, PAGE, WORSENING
+from . import draft, layout, text
+from .legends import SMALL
 
 P = ParamSpec("P")
-R = TypeVar("R")
 
-_ALONE = "plot"
-
+_REMEDY = "Make one with fig, ax = plt.subplots(), or leave it out."
 HATCHED: dict[str, Any] = {"facecolor": "#FBE9E4", "edgecolor": WORSENING, "hatch": "/////"}
 """How a worsening is filled, so that it differs by more than colour."""
 
 
-def styled(draw: Callable[P, R]) -> Callable[P, R]:
+def styled(draw: Callable[P, Axes]) -> Callable[P, Axes]:
     """Draw in the house style, with text taken literally, and leave `rcParams` as they were."""
 
     @functools.wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Axes:
         style.load_backend()
-        missing: set[str] = set()
-        token = text.undrawable.set(missing)
+        token = draft.in_progress.set(gathered := draft.Draft())
         try:
             with plt.style.context(["default", style.settings(), {"text.parse_math": False}]):
-                drawn = draw(*args, **kwargs)
+                ax = draw(*args, **kwargs)
+                if not gathered.placed:
+                    layout.finish(ax, gathered)
         finally:
-            text.undrawable.reset(token)
-        if missing:
+            draft.in_progress.reset(token)
+        if layout.is_alone(ax):
+            # Any change makes it stale again, which tells `save` to lay it out afresh.
+            ax.figure.stale = False
+        if missing := gathered.undrawable:
             warnings.warn(
                 f"No font was found for some characters ({listing(sorted(missing), 5)}), so the "
                 "figure shows □ for them. For Chinese, Japanese or Korean, install Noto Sans CJK "
@@ -55,17 +58,22 @@ def styled(draw: Callable[P, R]) -> Callable[P, R]:
                 "names. Or give the symptoms other labels.",
                 stacklevel=2,
             )
-        return drawn
+        return ax
 
     return wrapper
 
 
-def axes(ax: Axes | None, height: float = 3.8, width: float = WIDTH, grid: str = "") -> Axes:
-    """New axes of this size in inches, or the given ones, with grid lines along `grid`."""
+def axes(ax: Axes | None, height: float = 210, width: float | None = None, grid: str = "") -> Axes:
+    """The given axes, or new ones so many points high, with grid lines along `grid`.
+
+    `width` is that of the figure between its edges, by default the page's.
+    """
     if ax is None:
-        ax = plt.subplots(figsize=(width, height))[1]
-        ax.set_gid(_ALONE)
-    instance(ax, Axes, "ax", "Make one with fig, ax = plt.subplots(), or leave it out.")
+        inches = ((width or PAGE.room) + 2 * style.PAD) / 72, height / 72
+        ax = plt.subplots(figsize=inches)[1]
+        ax.set_position((0, 0, 1, 1))
+        ax.set_gid(layout.ALONE)
+    instance(ax, Axes, "ax", _REMEDY)
     # Ticks are made when the figure is drawn, by which time the style no longer applies.
     ax.tick_params(
         color=NEUTRAL,
@@ -86,21 +94,80 @@ def axes(ax: Axes | None, height: float = 3.8, width: float = WIDTH, grid: str =
     return ax
 
 
-def title(ax: Axes, words: str) -> None:
+def title(words: str) -> None:
     """Say at the top left what was done. It may hold users' text."""
-    fonts = list(text.font_families())
-    words = text.shown(words, max(20, int(laid_out(ax)[0] / 5.7)), 3)
-    ax.set_title(words, loc="left", fontsize=10.5, fontfamily=fonts, parse_math=False)
+    draft.current().title = words
 
 
-def rows(ax: Axes | None, names: Sequence[str], extra: float = 1.1) -> Axes:
-    """Axes with a named row for each entry, the first on top, and `extra` inches for the rest."""
-    pitch = 0.34 if len(names) <= 8 else 0.235 if len(names) <= 40 else 0.16
-    ax = axes(ax, extra + pitch * max(len(names), 2), grid="x")
-    name_ticks(ax.yaxis, names, fontsize=9 if len(names) <= 40 else 7.5)
+def legend(handles: Sequence[Artist]) -> None:
+    """A legend centred below the axes, where it covers nothing."""
+    draft.current().handles += handles
+
+
+def note(words: str) -> None:
+    """A line of small print under the legend, unless it is empty."""
+    draft.current().notes += [words] if words else []
+
+
+def label_room(ax: Axes | None, share: float = 0.37) -> float:
+    """The points that the rows' names may take."""
+    return share * PAGE.room if ax is None else max(share * given_size(ax)[0], 400 * share)
+
+
+def symptom_rows(
+    ax: Axes | None, labels: pd.Series, symptoms: Iterable[str], pitch: float = 0
+) -> Axes:
+    """Axes with a row for each of these symptoms."""
+    order = list(symptoms)
+    names = text.labels(labels, order, label_room(ax), row_lines(ax, len(order)))
+    return rows(ax, [names[name] for name in order], pitch)
+
+
+def row_lines(ax: Axes | None, count: int) -> int:
+    """How many lines the name of each of so many rows may have."""
+    if ax is None:
+        return 3 if count <= 24 else 2 if count <= 40 else 1
+    return int(np.clip(given_size(ax)[1] / max(count, 1) / 13, 1, 3))
+
+
+def chains(
+    labels: pd.Series, routes: Sequence[Sequence[str]], room: float, stacked: bool = True
+) -> list[str]:
+    """Each route as "A → B", with a line for each step where one line is too short."""
+    steps, among = max(map(len, routes), default=1), {name for route in routes for name in route}
+    names = text.labels(labels, among, room - 11 if stacked else room / steps)
+    level = [" → ".join(names[name] for name in route) for route in routes]
+    if not stacked or text.widest(level, 9) <= room:
+        return level
+    return ["\n→ ".join(names[name] for name in route) for route in routes]
+
+
+def path_rows(ax: Axes | None, labels: pd.Series, routes: Sequence[Sequence[str]]) -> Axes:
+    """Axes with a row for each path, or each sequence of symptoms."""
+    stacked = row_lines(ax, len(routes)) > 1
+    return rows(ax, chains(labels, routes, label_room(ax, 0.42 if stacked else 0.6), stacked))
+
+
+def rows(
+    ax: Axes | None, names: Sequence[str], pitch: float = 0, width: float | None = None
+) -> Axes:
+    """Axes with a named row for each entry, the first on top, at least `pitch` points apart."""
+    size = 9 if len(names) <= 40 else 8
+    pitch = max(pitch, row_pitch(names, size))
+    ax = axes(ax, pitch * (max(len(names), 2) + 0.2), width, grid="x")
+    name_ticks(ax.yaxis, names, fontsize=size)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     ax.spines["left"].set_visible(False)
+    if layout.is_alone(ax):
+        layout.place(ax, text.widest(names, size) + 5, 10)
     return ax
+
+
+def row_pitch(names: Sequence[str], size: float) -> float:
+    """The points from one row to the next that keep their names apart."""
+    heights = [text.points_high(name, size) for name in names]
+    tallest = max(((a + b) / 2 for a, b in pairwise(heights)), default=sum(heights))
+    return max(25 if len(names) <= 8 else 17 if len(names) <= 40 else 0, tallest + size / 2)
 
 
 def name_ticks(axis: Axis, names: Sequence[str], **properties: Any) -> None:
@@ -114,19 +181,22 @@ def leading(count: int, top: int | None) -> int:
     return count if top is None else min(count, integer(top, "top"))
 
 
-def signed_bars(ax: Axes, values: ArrayLike, colors: Any = IMPROVEMENT) -> None:
-    """A bar with its value on each row. Those below zero are hatched."""
+def signed_bars(ax: Axes, values: ArrayLike, beside: float = 0) -> None:
+    """A bar with its value on each row. Those below zero are hatched.
+
+    `beside` is the points that a column of figures will take.
+    """
     lengths = np.asarray(values, dtype=float)
-    bars = ax.barh(range(len(lengths)), lengths, 0.66, color=colors, linewidth=0.8)
+    bars = ax.barh(range(len(lengths)), lengths, 0.66, color=IMPROVEMENT, linewidth=0.8)
     for bar, length in zip(bars, lengths, strict=True):
         if length < 0:
             bar.set(**HATCHED)
     digits = text.digits_for(lengths)
     written = [wording.signed(length, digits) if length else "0" for length in lengths]
-    ax.bar_label(bars, written, padding=4, fontsize=8.5, color=MUTED)
+    ax.bar_label(bars, written, padding=4, fontsize=SMALL, color=MUTED)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
     low, high = lengths.min(initial=0), lengths.max(initial=0)
-    share = min(0.3, (18 + 6.5 * digits + 6) / laid_out(ax)[0])
+    share = min(0.3, (24 + 6.5 * digits) / (layout.laid_out(ax)[0] - beside))
     room = (high - low or 1) * share / (1 - share * (1 + (low < 0)))
     ax.set_xlim(low - room * (low < 0), high + room)
 
@@ -139,105 +209,40 @@ def sign_handles(values: ArrayLike) -> list[Artist]:
     return [better, Patch(**HATCHED, linewidth=0.8, label="Predicted worsening")]
 
 
-def module_handles(model: SymptomSet, among: Iterable[str] | None = None) -> list[Artist]:
-    """Legend entries for the modules of these symptoms; none if there are too many to read."""
-    present = set(model.modules if among is None else model.modules[list(among)])
-    if not style.has_modules(model) or len(present) > 16:
-        return []
-    colors = style.module_colors(model)
-    return [dot(text.shown(name, 24), colors[name]) for name in colors if name in present]
-
-
-def dot(label: str, color: str, **properties: Any) -> Line2D:
-    """A legend entry for a marker."""
-    marker: dict[str, Any] = {"marker": "o", "markersize": 7, "linestyle": ""} | properties
-    return Line2D([], [], color=color, label=label, **marker)
-
-
-def legend(ax: Axes, handles: Sequence[Artist], drop: float = 36) -> None:
-    """A legend centred `drop` points below the axes, where it covers nothing."""
-    if not handles:
-        return
-    figure, alone = ax.figure, is_alone(ax)
-    across = figure.transSubfigure if alone else ax.transAxes
-    below = blended_transform_factory(across, ax.transAxes) + ScaledTranslation(
-        0, -drop / 72, figure.dpi_scale_trans
-    )
-    room = 0.96 * figure.bbox.width * 72 / figure.dpi if alone else size_in_points(ax)[0]
-    key(ax, handles, room, bbox_to_anchor=(0.5, 0), bbox_transform=below)
-
-
-def key_columns(handles: Sequence[Artist], room: float, size: float = 9) -> int:
-    """How many columns of these entries fit into `room` points, in rows of even length."""
-    widths = [text.points_wide(str(entry.get_label()), size) + 3.4 * size for entry in handles]
-    if sum(widths) <= room:
-        return max(len(handles), 1)
-    n_rows = -(-len(handles) // max(1, int(room // max(widths))))
-    return -(-len(handles) // n_rows)
-
-
-def key(ax: Axes, handles: Sequence[Artist], room: float, size: float = 9, **place: Any) -> Legend:
-    """A legend that hangs from a point. Names go in last, or those that start with _ are lost."""
-    names = [str(handle.get_label()) for handle in handles]
-    made = ax.legend(
-        handles,
-        ["entry"] * len(names),
-        loc="upper center",
-        ncols=key_columns(handles, room, size),
-        fontsize=size,
-        markerscale=size / 9,
-        handlelength=1.6,
-        handletextpad=0.5,
-        columnspacing=1.3,
-        borderaxespad=0,
-        **place,
-    )
-    for entry, name in zip(made.get_texts(), names, strict=True):
-        entry.set_text(name)
-    return made
-
-
-def size_in_points(ax: Axes) -> Array:
-    """The width and height that the axes have been given."""
-    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return np.asarray(box.size) * 72 / ax.figure.dpi
-
-
-def laid_out(ax: Axes) -> Array:
-    """The size of the axes in points, once the labels and legends so far have taken their room."""
-    if engine := ax.figure.figure.get_layout_engine():
-        engine.execute(ax.figure.figure)
-    return size_in_points(ax)
-
-
-def is_alone(ax: Axes) -> bool:
-    """Whether the axes were made here, and so have their figure to themselves."""
-    return ax.get_gid() == _ALONE
-
-
-def spread(wanted: ArrayLike, gap: float, low: float = -np.inf, high: float = np.inf) -> Array:
-    """The positions nearest to those wanted that are `gap` apart, within the limits if they fit."""
+def spread(
+    wanted: ArrayLike, sizes: ArrayLike, low: float = -np.inf, high: float = np.inf
+) -> Array:
+    """The centres nearest those wanted for things of these sizes, within the limits if they fit."""
     places = np.asarray(wanted, dtype=float)
     order = np.argsort(places, kind="stable")
-    steps = gap * np.arange(len(places))
+    size = np.broadcast_to(sizes, places.shape)[order]
+    steps = np.cumsum(size) - size / 2 - size[:1] / 2
     start = isotonic_regression(places[order] - steps).x
     result = np.empty_like(places)
     result[order] = np.maximum(np.minimum(start, high - steps.max(initial=0)), low) + steps
     return result
 
 
+def label_height(name: str) -> float:
+    """The points that a line's name takes, with a gap that sets a wrapped one off from the next."""
+    return text.points_high(name, 9) + (6 if "\n" in name else 2)
+
+
 def end_labels(ax: Axes, lines: Sequence[Line2D], names: Sequence[str]) -> None:
     """Name lines at their right-hand ends, moved apart, each with a leader and its marker."""
     low, high = ax.get_ylim()
     ax.set_ylim(low, high)
-    gap = 12.5 * (high - low) / laid_out(ax)[1]
+    heights = np.array([label_height(name) for name in names])
+    gaps = heights * (high - low) / layout.laid_out(ax)[1]
     ends = [np.asarray(line.get_xydata())[-1] for line in lines]
-    places = spread([end[1] for end in ends], gap, low + gap / 2, high)
+    places = spread([end[1] for end in ends], gaps, low + gaps.max() / 2, high)
     edge = ax.get_yaxis_transform()
     for line, end, place, name in zip(lines, ends, places, names, strict=True):
         color = line.get_color()
         leader = {"arrowstyle": "-", "color": color, "lw": 0.6, "shrinkA": 0, "shrinkB": 3}
-        ax.annotate("", tuple(end), (1.04, place), textcoords=edge, arrowprops=leader)
+        ax.annotate(
+            "", tuple(end), (1.04, place), textcoords=edge, arrowprops=leader, in_layout=False
+        )
         mark = Line2D([1.04], [place], color=color, marker=line.get_marker(), markersize=5)
         mark.set(transform=edge, clip_on=False, markeredgewidth=0, in_layout=False)
         ax.add_artist(mark)
@@ -246,24 +251,46 @@ def end_labels(ax: Axes, lines: Sequence[Line2D], names: Sequence[str]) -> None:
         )
 
 
-def column(ax: Axes, heading: str, entries: Sequence[str], offset: float = 50) -> None:
-    """A column of figures beside the rows, ending `offset` points right of the axes."""
-    shared: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "fontsize": 8.5}
-    ax.annotate(heading, (1, 1), (offset, 1), "axes fraction", va="bottom", color=MUTED, **shared)
+def column(ax: Axes, heading: str, entries: Sequence[str], **font: Any) -> None:
+    """A column of figures to the right of the rows."""
+    offset, figure = 8 + text.widest([heading, *entries], SMALL), ax.figure.figure
+    above = offset_copy(ax.transAxes, figure, offset, 1, "points")
+    ax.text(1, 1, heading, size=SMALL, ha="right", va="bottom", color=MUTED, transform=above)
+    beside = offset_copy(ax.get_yaxis_transform(), figure, offset, 0, "points")
     for row, entry in enumerate(entries):
-        ax.annotate(entry, (1, row), (offset, 0), ("axes fraction", "data"), va="center", **shared)
+        ax.text(
+            1,
+            row,
+            entry,
+            size=SMALL,
+            ha="right",
+            va="center",
+            transform=beside,
+            in_layout=False,
+            **font,
+        )
 
 
-def intervals(ax: Axes, estimate: Any, low: Any, high: Any, colors: Sequence[str]) -> None:
-    """A dot on each row, over a pale band from `low` to `high`."""
-    y, pale = np.arange(len(colors)), [style.tint(color, 0.4) for color in colors]
+def intervals(
+    ax: Axes,
+    estimate: Any,
+    low: Any,
+    high: Any,
+    colors: Sequence[str],
+    shift: float = 0,
+    marker: str = "o",
+) -> None:
+    """A dot on each row, or `shift` rows below it, over a pale band from `low` to `high`."""
+    y, pale = np.arange(len(colors)) + shift, [style.tint(color, 0.4) for color in colors]
     ax.hlines(y, low, high, pale, linewidth=6, capstyle="round")
-    ax.scatter(estimate, y, 46, list(colors), edgecolor="white", linewidth=0.8, zorder=3)
+    ax.scatter(
+        estimate, y, 46, list(colors), marker=marker, edgecolor="white", linewidth=0.8, zorder=3
+    )
 
 
 def rank_ticks(count: int) -> list[int]:
     """The ranks to mark, always with the first."""
-    step = 1 if count <= 12 else 5 if count <= 50 else 10 if count <= 120 else 50
+    step = 1 if count <= 12 else 5 if count <= 40 else 20 if count <= 120 else 100
     return sorted({1, *range(step, count + 1, step)})
 
 
@@ -271,3 +298,9 @@ def rank_axis(ax: Axes, count: int, label: str) -> None:
     """Ranks from 1 to `count` along the bottom."""
     ax.set_xticks(rank_ticks(count))
     ax.set(xlim=(0.4, count + 0.6), xlabel=label)
+
+
+def given_size(ax: Axes) -> Array:
+    """The width and height of the user's own axes, in points."""
+    instance(ax, Axes, "ax", _REMEDY)
+    return layout.size_in_points(ax)

@@ -1,22 +1,23 @@
 """Nodes, arrows and keys for diagrams, measured in points at the diagram's natural size."""
 
-import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch, Polygon
+from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Transform
 
 from ...core import wording
 from ...core.arguments import Array, Names, integer, number, positions
 from ...model.clpn import CLPN
-from ..style import IMPROVEMENT, INK, MUTED, NEUTRAL, WORSENING, tint
-from . import canvas
+from ..style import IMPROVEMENT, INK, MUTED, NEUTRAL, PAGE, WORSENING, tint
+from . import canvas, draft, layout, legends, text
+from .legends import SMALL
 
 DASHES = (0, (2.6, 1.5))
 MOST_WRITTEN = 14
@@ -35,12 +36,11 @@ class Path(NamedTuple):
 
 
 def chosen_paths(
-    model: CLPN, highlight: Names | None, threshold: float, top: int | None
+    B: Array, symptoms: Sequence[str], highlight: Names | None, threshold: float, top: int | None
 ) -> tuple[list[Path], list[int], str]:
     """The cross-lagged paths to draw, faintest first; the highlighted symptoms; what is hidden."""
-    lit = [] if highlight is None else positions(highlight, model.symptoms, "highlight")
+    lit = [] if highlight is None else positions(highlight, symptoms, "highlight")
     threshold = number(threshold, "threshold", 0)
-    B = model.arrays.estimated_B
     found = [(i, j, float(B[j, i])) for j, i in np.argwhere(B).tolist() if i != j]
     found.sort(key=lambda path: -abs(path[2]))
     kept = [path for path in found if abs(path[2]) >= threshold]
@@ -75,6 +75,7 @@ class Sketch:
 
     ax: Axes
     scale: float
+    transform: Transform
 
     @classmethod
     def start(
@@ -86,36 +87,55 @@ class Sketch:
         keys: Sequence[Sequence[Artist]] = (),
         notes: Sequence[str] = (),
     ) -> "Sketch":
-        """Room for a drawing centred on x = 0, with rows of legends and notes below it."""
-        if ax is None:
-            width = max(width, 460)
+        """Room for a drawing centred on x = 0, with legends, notes and any key below it."""
+        own, gathered = ax is None, draft.current()
+        if own:
+            width = max(width, min(460, PAGE.room))
         keys = [key for key in keys if key]
-        letters = int(width / 4.6)
-        notes = [line for note in notes for line in textwrap.wrap(note, letters)]
+        notes = [text.wrap(note, 0.97 * width, SMALL) for note in notes if note]
         joined = [handle for key in keys for handle in key]
-        if keys and canvas.key_columns(joined, width) == len(joined):
+        if keys and legends.columns(joined, 0.97 * width) == len(joined):
             keys = [joined]
-        heights = [14 * -(-len(key) // canvas.key_columns(key, width)) + 3 for key in keys]
-        floor = bottom - sum(heights) - 12.5 * len(notes) - 6
-        own = ax is None
-        ax = canvas.axes(ax, (top - floor + 9) / 72, (width + 9) / 72)
+        heights = [legends.height(key, 0.97 * width) + 3 for key in keys]
+        heights += [text.points_high(note, SMALL) + 2 for note in notes]
+        entries, tall = legends.key_lines(gathered.key if PAGE.key else {}, 0.97 * width)
+        tops = bottom - 4 - np.cumsum([0, *heights])
+        floor = tops[-1] - (tall and tall + 6)
+        ax = canvas.axes(ax, top - floor, width)
         ax.set(xlim=(-width / 2, width / 2), ylim=(floor, top), aspect="equal")
         ax.set_axis_off()
-        sketch = cls(ax, 1 if own else min(1.3, *canvas.laid_out(ax) / (width, top - floor)))
-        for key, height in zip(keys, heights, strict=True):
-            place = {"bbox_to_anchor": (0, bottom), "bbox_transform": ax.transData}
-            made = canvas.key(ax, key, width * sketch.scale, 9 * sketch.scale, **place)
+        gathered.placed = True
+        if own:
+            layout.place(ax, 0, 0)
+        scale = 1 if own else min(1.3, *layout.laid_out(ax) / (width, top - floor))
+        sketch = cls(ax, scale, ax.transData)
+        for key, y in zip(keys, tops, strict=False):
+            place = {"bbox_to_anchor": (0, y), "bbox_transform": ax.transData}
+            made = legends.hang(ax, key, 0.97 * width * scale, 9 * scale, **place)
             made.set_in_layout(False)  # it already has its room, inside the axes
             if key is not keys[-1]:
                 ax.add_artist(made)  # or the next legend would replace it
-            bottom -= height
-        for row, note in enumerate(notes):
-            sketch.write((0, bottom - 10 - 12.5 * row), note, 8.5, color=MUTED)
+        for note, y in zip(notes, tops[len(keys) :], strict=False):
+            sketch.write((0, y), note, SMALL, color=MUTED, va="top")
+        for x, y, entry in entries:
+            sketch.write(
+                (x - width / 2, tops[-1] - 6 - y), entry, SMALL, ha="left", va="top", gid="key"
+            )
         return sketch
+
+    def moved(self, down: float) -> "Sketch":
+        """The same axes, with the origin so many points lower."""
+        return replace(self, transform=Affine2D().translate(0, -down) + self.transform)
+
+    def circle(self, at: Any, radius: float, line: float = 0, **properties: Any) -> None:
+        """A circle about a centre."""
+        circle = Circle((at[0], at[1]), radius, linewidth=line * self.scale, zorder=4, **properties)
+        self._add(circle)
 
     def write(self, at: Any, words: str, size: float = 9, **properties: Any) -> Text:
         """Text, centred unless told otherwise."""
         usual: dict[str, Any] = {"ha": "center", "va": "center", "color": INK, "zorder": 6}
+        usual |= {"transform": self.transform, "in_layout": False}
         return self.ax.text(at[0], at[1], words, fontsize=size * self.scale, **usual | properties)
 
     def box(
@@ -132,7 +152,7 @@ class Sketch:
             linewidth=line * self.scale,
             zorder=4,
         )
-        self.ax.add_patch(shape)
+        self._add(shape)
 
     def arrow(
         self, curve: Array, color: str, width: float, dashed: bool = False, gid: str | None = None
@@ -145,10 +165,10 @@ class Sketch:
         side = (curve[-1] - neck)[::-1] * (0.4, -0.4)
         line = Line2D(*shaft.T, color=color, linewidth=width * self.scale, gid=gid, zorder=2)
         line.set(linestyle=DASHES if dashed else "-", solid_capstyle="butt")
-        self.ax.add_line(line)
+        self._add(line)
         corners = [curve[-1], neck + side, neck - side]
         tip = Polygon(corners, facecolor=color, edgecolor="white", linewidth=0.35, zorder=2)
-        self.ax.add_patch(tip)
+        self._add(tip)
 
     def path(self, curve: Array, path: Path, heaviest: float = 3.0, grey: bool = False) -> None:
         """A model's path: wider and darker when strong, dashed when negative."""
@@ -164,6 +184,11 @@ class Sketch:
         digits = 2 if abs(path.weight) >= 0.005 else 3
         self.write(at, wording.signed(path.weight, digits), 9, color=color, bbox=backing)
 
+    def _add(self, artist: Artist) -> None:
+        # The limits are fixed, so add_patch and add_line would measure each shape for nothing.
+        artist.set(transform=self.transform, in_layout=False)
+        self.ax.add_artist(artist)
+
 
 def curve_between(start: Any, end: Any, bend: float = 0) -> Array:
     """Points of a parabola that bows to the traveller's left by `bend` / 2 of its length."""
@@ -171,6 +196,13 @@ def curve_between(start: Any, end: Any, bend: float = 0) -> Array:
     control = (start + end) / 2 + bend * (end - start)[::-1] * (-1, 1)
     t = np.linspace(0, 1, 200)[:, None]
     return (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
+
+
+def between_nodes(start: Array, end: Array, radius: float, bend: float) -> Array:
+    """The part of `curve_between` that lies outside the two nodes."""
+    curve = curve_between(start, end, bend)
+    clear = np.linalg.norm(curve[:, None] - [start, end], axis=-1) > (radius, radius + 1.2)
+    return curve[clear.all(axis=1)]
 
 
 def clear_spot(curve: Array, others: Sequence[Array], taken: Sequence[Array], near: float) -> Array:

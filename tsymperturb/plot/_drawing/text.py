@@ -1,19 +1,19 @@
-"""Users' words in figures: fonts that can draw them, and lengths that fit."""
+"""Users' words in figures: fonts that can draw them, and lines that fit. Nothing is cut short."""
 
-import textwrap
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
-from contextvars import ContextVar
+from collections.abc import Iterable, Iterator
 from functools import cache
 
+import pandas as pd
 from matplotlib import font_manager
-from matplotlib.textpath import text_to_path
 
-from ...data.symptoms import SymptomSet
+from ...core import wording
+from . import draft
 
 # Matplotlib ships this font, so a figure has the same layout on every machine.
-_FONT = "DejaVu Sans"
+FONT = "DejaVu Sans"
 # Of each group, the first that is installed draws what the fonts before it cannot.
 _FALLBACKS = (
     (
@@ -25,9 +25,17 @@ _FALLBACKS = (
     ("Arial Unicode MS",),
 )
 
-undrawable: ContextVar[set[str]] = ContextVar("undrawable")
-"""The characters of the current figure that no font has, gathered for one warning."""
+# Chinese and Japanese have no spaces, and a line may end after almost any character.
+_UNSPACED = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
+_CLOSING = "、。，．：；！？）」』》”’,.:;!?)"
+_CHARACTER = f"[（「『《“(]*[{_UNSPACED}][{_CLOSING}]*"
+_WORD = f"[/_-]*[^ /_{_UNSPACED}-]+[/_-]*|[/_-]+"
+_PIECE = re.compile(f"(?:{_CHARACTER}|{_WORD}) ?")
 
+LEADING = 1.22
+"""The height of a line, in font sizes."""
+BOLD = 1.16
+"""How much wider bold letters are."""
 UNITS = {"sd": "follow-up SDs", "original": "original units"}
 
 
@@ -36,36 +44,59 @@ def font_families() -> tuple[str, ...]:
     """The house font, then the installed fonts for Chinese, Japanese and Korean."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     found = ([name for name in group if name in installed][:1] for group in _FALLBACKS)
-    return (_FONT, *(name for names in found for name in names))
+    return (FONT, *(name for names in found for name in names))
 
 
-def shown(text: object, width: int = 30, lines: int = 1) -> str:
-    """Text on at most `lines` lines of `width` letters. If too long, it loses its middle.
-
-    The ends are kept because the items of a questionnaire often differ only in their last words.
-    """
+def plain(text: object) -> str:
+    """Text on one line, with □ for a character that no font has."""
     words = " ".join(unicodedata.normalize("NFC", str(text)).split())
-    if missing := {letter for letter in words if not _drawable(letter, font_families())}:
-        undrawable.get(set()).update(missing)
-        words = "".join("□" if letter in missing else letter for letter in words)
-    if words:
-        wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in words)
-        width = max(3, round(width / (1 + 0.8 * wide / len(words))))
-    rows = textwrap.wrap(words, width) or [""]
-    if len(rows) > lines:
-        last, tail = " ".join(rows[lines - 1 :]), width // 3
-        rows[lines - 1 :] = [f"{last[: width - tail - 1].rstrip()}…{last[-tail:].lstrip()}"]
-    return "\n".join(rows)
+    missing = {letter for letter in words if _advance(letter, font_families()) is None}
+    draft.current().undrawable.update(missing)
+    return "".join("□" if letter in missing else letter for letter in words)
 
 
-def labels(model: SymptomSet, width: int = 30, lines: int = 1) -> dict[str, str]:
-    """Each symptom's label. Those that would look the same also get the symptom's name."""
-    short = {name: shown(label, width, lines) for name, label in model.labels.items()}
-    counts = Counter(short.values())
-    for name, label in model.labels.items():
-        if counts[short[name]] > 1 and label != name:
-            short[name] = shown(f"{name}: {label}", width, lines)
-    return short
+def wrap(text: object, room: float, size: float = 9) -> str:
+    """The whole text, on as many lines of `room` points as it takes."""
+    rows = [""]
+    for piece in _pieces(plain(text), room, size):
+        if rows[-1] and points_wide((rows[-1] + piece).rstrip(), size) > room:
+            rows.append("")
+        rows[-1] += piece
+    return "\n".join(row.rstrip() for row in rows)
+
+
+def fits(text: str, room: float, lines: int, size: float = 9) -> bool:
+    """Whether the text can be wrapped on so many lines without breaking a word."""
+    whole = all(points_wide(piece.rstrip(), size) <= room for piece in _PIECE.findall(text))
+    return whole and line_count(wrap(text, room, size)) <= lines
+
+
+def labels(
+    labels: pd.Series, among: Iterable[str], room: float, lines: int = 1, size: float = 9
+) -> dict[str, str]:
+    """The labels of these symptoms, wrapped. One that is too long gives way to a code and a key."""
+    codes, wanted, whole = wording.codes(list(labels.index)), set(among), distinct(labels)
+    names = [name for name in labels.index if name in wanted]
+    long = {name for name in names if not fits(whole[name], room, lines, size)}
+    # A few labels among many codes would read as if they were of another kind.
+    if len(long) > len(names) / 3 or any(whole[n] == codes[m] for m in long for n in wanted - long):
+        long = set(names)
+    shown = {n: plain(codes[n]) if n in long else wrap(whole[n], room, size) for n in names}
+    draft.current().key.update(
+        {shown[n]: whole[n] for n in names if n in long and shown[n] != whole[n]}
+    )
+    return shown
+
+
+def distinct(labels: pd.Series) -> dict[str, str]:
+    """Each symptom's whole label. Those that would look the same also get the symptom's code."""
+    codes = wording.codes(list(labels.index))
+    whole = {str(name): plain(label) for name, label in labels.items()}
+    counts = Counter(whole.values())
+    return {
+        name: plain(f"{codes[name]}: {label}") if counts[label] > 1 else label
+        for name, label in whole.items()
+    }
 
 
 def digits_for(values: Iterable[float]) -> int:
@@ -74,14 +105,45 @@ def digits_for(values: Iterable[float]) -> int:
     return 2 if largest >= 0.15 or largest < 1e-9 else 3 if largest >= 0.02 else 4
 
 
+def line_count(text: str) -> int:
+    """How many lines the text has."""
+    return text.count("\n") + 1
+
+
+def points_high(text: str, size: float) -> float:
+    """The height of the text's lines."""
+    return LEADING * size * line_count(text)
+
+
 def points_wide(text: str, size: float) -> float:
-    """The width of the text's longest line."""
-    font = font_manager.FontProperties(family=list(font_families()), size=size)
-    rows = text.split("\n")
-    return max(text_to_path.get_text_width_height_descent(row, font, False)[0] for row in rows)
+    """The width of the text's longest line, without kerning, which only narrows it."""
+    fonts = font_families()
+    return size * max(sum(_advance(c, fonts) or 0 for c in row) for row in text.split("\n"))
+
+
+def widest(texts: Iterable[str], size: float) -> float:
+    """The width of the widest text."""
+    return max((points_wide(text, size) for text in texts), default=0)
+
+
+def needs_fallback(text: str) -> bool:
+    """Whether the text has a character that the house font lacks."""
+    return any(_advance(letter, (FONT,)) is None for letter in text.replace("\n", ""))
+
+
+def _pieces(words: str, room: float, size: float) -> Iterator[str]:
+    """What stays together on a line: a word or, if it is wider than the room, each letter."""
+    for piece in _PIECE.findall(words):
+        yield from [piece] if points_wide(piece.rstrip(), size) <= room else piece
 
 
 @cache
-def _drawable(letter: str, families: tuple[str, ...]) -> bool:
-    files = (font_manager.findfont(font_manager.FontProperties(family=[f])) for f in families)
-    return any(font_manager.get_font(file).get_char_index(ord(letter)) for file in files)
+def _advance(letter: str, families: tuple[str, ...]) -> float | None:
+    """A letter's width in font sizes, in the first of the fonts that has it."""
+    for family in families:
+        file = font_manager.findfont(font_manager.FontProperties(family=[family]))
+        font = font_manager.get_font(file)
+        if font.get_char_index(ord(letter)):
+            font.set_size(100, 72)
+            return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
+    return None

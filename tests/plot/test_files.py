@@ -1,0 +1,40 @@
+import matplotlib.pyplot as plt
+import pytest
+from matplotlib.figure import Figure
+
+import tsymperturb as tsp
+
+STARTS = {"svg": b"<?xml", "png": b"\x89PNG", "pdf": b"%PDF"}
+
+
+def test_each_format_is_drawn_once_and_repeats_exactly(clinic, tmp_path, monkeypatch):
+    draws, draw = [], Figure.draw
+    monkeypatch.setattr(Figure, "draw", lambda *args: draws.append(draw(*args)))
+    for name in "ab":
+        tsp.plot.save(
+            tsp.plot.network(clinic), *(tmp_path / f"{name}.{end}" for end in STARTS), dpi=40
+        )
+    for end, start in STARTS.items():
+        first, second = ((tmp_path / f"{name}.{end}").read_bytes() for name in "ab")
+        assert first == second and first.startswith(start)
+    assert len(draws) == 6 and plt.get_fignums() == []
+
+
+def test_what_the_user_adds_gets_its_room(clinic, tmp_path, collisions):
+    ax = tsp.plot.ranking(tsp.score(clinic))
+    title = ax.set_title("Two more\nlines")
+    tsp.plot.save(ax, tmp_path / "figure.svg")
+    assert collisions([title]) == []
+
+
+@pytest.mark.parametrize(("name", "cause"), [("a.gif", "end in .svg"), ("no/a.svg", "its folder")])
+def test_a_bad_file_name_is_refused_and_the_figure_kept(name, cause, clinic, tmp_path):
+    with pytest.raises(tsp.InputError, match=cause):
+        tsp.plot.save(tsp.plot.matrix(clinic), tmp_path / name)
+    assert len(plt.get_fignums()) == 1
+
+
+def test_a_page_lasts_for_its_block_only(clinic):
+    with pytest.raises(tsp.InputError), tsp.plot.page(5):
+        tsp.plot.ranking(clinic)
+    assert tsp.plot.ranking(tsp.score(clinic)).figure.get_figwidth() == pytest.approx(7.2)

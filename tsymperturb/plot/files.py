@@ -1,0 +1,93 @@
+"""Figures as files: laid out once, however many formats are wanted."""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from ..core.arguments import number
+from ..core.errors import InputError, listing
+from ..core.stored import FilePath
+from ._drawing import text
+
+# No date, so that a repeated run writes the same bytes.
+_FORMATS: dict[str, dict[str, Any]] = {
+    ".svg": {"metadata": {"Date": None}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},
+}
+_SETTINGS: dict[Any, Any] = {
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "savefig.bbox": "standard",
+    "text.hinting": "none",
+    "svg.hashsalt": "tsymperturb",
+    # Journals often refuse the Type 3 fonts that Matplotlib would embed.
+    "pdf.fonttype": 42,
+}
+
+
+def save(drawn: Axes | Figure, *paths: FilePath, dpi: float = 300) -> None:
+    """Write a figure to one or more SVG, PDF or PNG files, and close it.
+
+    It is quicker than ``savefig``, which lays the figure out again for each file. The same
+    figure always gives the same bytes.
+
+    Parameters
+    ----------
+    drawn
+        The axes that a function of `tsymperturb.plot` returned, or any Matplotlib figure.
+    paths
+        Each file's ending gives its format.
+    dpi
+        The dots per inch of a PNG.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import tsymperturb as tsp
+    >>> ax = tsp.plot.network(tsp.datasets.clinic_system())
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     tsp.plot.save(ax, f"{folder}/network.svg", f"{folder}/network.pdf")
+    """
+    if not isinstance(drawn, Axes | Figure):
+        raise InputError(
+            f"drawn must be axes or a figure; got {type(drawn).__name__}. "
+            "Pass what a function of tsp.plot returned."
+        )
+    files, dpi = [Path(path) for path in paths], number(dpi, "dpi", 10, 2400)
+    if not files or any(file.suffix.lower() not in _FORMATS for file in files):
+        raise InputError(
+            f"Name files that end in {listing(_FORMATS)}; got {listing(files) or 'none'}."
+        )
+    figure = drawn.figure.figure
+    with plt.rc_context(_SETTINGS):
+        _freeze(figure)
+        for file in files:
+            try:
+                figure.savefig(file, dpi=dpi, **_FORMATS[file.suffix.lower()])
+            except OSError as error:
+                raise InputError(
+                    f"Cannot write {file}: {error.strerror or error}. Check that its folder "
+                    "exists and that no other program has it open."
+                ) from None
+    plt.close(figure)
+
+
+def _freeze(figure: Figure) -> None:
+    """Settle the layout, and spare each drawing the measurements that cannot change it."""
+    if figure.stale and (engine := figure.get_layout_engine()):
+        engine.execute(figure)
+    # With "none" in place of None, savefig would still draw everything twice.
+    figure.set_layout_engine(None)
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if not axis.get_label_text():
+                axis.set_label_coords(0, 0)
+    for words in figure.findobj(Text):
+        if words.get_fontfamily()[0] == text.FONT and not text.needs_fallback(words.get_text()):
+            words.set_fontfamily(text.FONT)
