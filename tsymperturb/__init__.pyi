@@ -2,7 +2,7 @@ from . import datasets as datasets
 from . import plot as plot
 from . import simulate as simulate
 from . import teaching as teaching
-from .analysis.run import Analysis as Analysis
+from .analysis.result import Analysis as Analysis
 from .analysis.run import analyze as analyze
 from .core.errors import InputError as InputError
 from .core.errors import ModelWarning as ModelWarning

@@ -19,10 +19,11 @@ import tsymperturb as tsp
 from tsymperturb.cli import app, commands
 from tsymperturb.reading.naming.wave_order import waves_option
 from tsymperturb.reading.options import Options
-from tsymperturb.report import figures
+from tsymperturb.report import contents
 
 REFERENCE = Path(__file__).parents[2] / "book" / "reference"
 PROGRAM = [sys.executable, "-m", "tsymperturb"]
+REPORT = contents.document
 QUICK = "--out out --bootstrap 0"
 AS_EXPECTED = f"--symptoms symptoms.csv --penalty 0.03 {QUICK}"
 
@@ -32,7 +33,7 @@ def workspace(tmp_path, fixtures, monkeypatch):
     """A folder with the example studies in it. Figures are slow, and are tested with the report."""
     shutil.copytree(fixtures / "inputs", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(figures, "FIGURES", {})
+    monkeypatch.setattr(contents, "document", lambda *given: REPORT(*given).without_figures())
 
 
 def invoke(line):
@@ -140,7 +141,7 @@ def test_no_signal_is_said_before_any_ranking():
     later = data + np.vstack([change, -change])
     data.join(later.rename(columns=lambda name: name[:-1] + "2")).to_csv("null.csv", index=False)
     said = run("analyze null.csv --anchor 0 --bootstrap 20 --out out")
-    assert said.index("No cross-lagged signal") < said.index("phq") < said.index("tVPPS")
+    assert said.index("No cross-lagged signal") < said.index("tVPPS") < said.index("phq")
 
 
 def test_options_reach_the_analysis_and_edges_run_from_source_to_outcome():
@@ -187,7 +188,7 @@ def test_kept_waves_are_compared_while_two_are_analysed():
 
 
 def test_saved_settings_repeat_a_run_byte_for_byte(monkeypatch):
-    monkeypatch.setattr(figures, "FIGURES", {"ranking": lambda r: tsp.plot.ranking(r.bootstrap)})
+    monkeypatch.setattr(contents, "document", REPORT)
     tsp.Plan(horizon=2).save("plan.json")
     run(
         "analyze wave1.csv wave2.csv --id id --symptoms symptoms.csv --plan plan.json "

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import tsymperturb as tsp
-from tsymperturb.report import beside_paper
+from tsymperturb.report import replication
 from tsymperturb.report import reproduce as module
 
 
@@ -15,7 +15,7 @@ def page(tmp_path_factory):
 
 def test_the_page_holds_all_nine_figures_and_needs_no_other_file(page):
     html = page.read_text(encoding="utf-8")
-    assert re.findall(r"Figure (\w+)\.", html) == ["1", *(n + s for n in "23" for s in "abcd")]
+    assert re.findall(r"Figure (\w+)\.<", html) == ["1", *(n + s for n in "23" for s in "abcd")]
     assert html.count('src="data:image/svg+xml') == html.count("src=") == 9
     assert len(list((page.parent / "figures").iterdir())) == 18
     assert all((page.parent / name).is_file() for name in re.findall(r"[\w-]+\.csv", html))
@@ -50,7 +50,7 @@ def test_our_numbers_are_computed_and_the_papers_stand_beside_them(page):
 def test_a_median_outside_the_papers_interval_is_named():
     system = tsp.datasets.paper_system()
     poor = tsp.simulate.recovery(system, n_datasets=2, penalty=5, rng=1)
-    assert "Rank correlation at n = 500" in beside_paper.outside(poor)
+    assert "Rank correlation at n = 500" in replication.outside(poor)
 
 
 def test_a_users_file_is_never_replaced(tmp_path):

@@ -1,24 +1,20 @@
 """An analysis in plain words, for the terminal, the notebook and the report alike."""
 
 import re
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..core.errors import counted, listing
-from ..core.notes import about
-from ..core.wording import percent
-from ..data.symptoms import SymptomSet
+from ..core.wording import percent, series
 from ..estimate.attrition import SEE_ATTRITION
-from ..model.clpn import CLPN
-from ..model.records import Estimation
 from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
-from .run import NO_RESAMPLING, Analysis
+from . import transitions
+from .naming import leaders, names, span, spoken_names
+from .parts import NO_RESAMPLING, Parts
+from .verdict import unsupported
 
-FIRM = 0.8
-"""The share of resamples that a target must lead for its first place to be called firm."""
-ENOUGH_RESAMPLES = 200
+LEADING = 5
+"""How many targets stand at the head of a report."""
 _SHOWS = 0.01
 """The least worsening, in follow-up SDs, that is set beside the answer."""
 
@@ -34,72 +30,75 @@ PARTS = {
     "blocked_edges": "blocked paths",
     "centrality": "the comparison with centrality",
 }
+_CHOICES = {
+    "anchors": "the anchors",
+    "breadth_threshold": "the threshold for breadth",
+    "module_threshold": "the threshold for module reach",
+    "horizon": "the longest route",
+    "gamma": "the discount",
+    "penalty": "the penalty",
+}
+REPEATS_ANYWAY = (
+    "Means and persistence alone can make a ranking repeat in other samples and under other "
+    "choices, so those checks cannot rescue it."
+)
 
 
-class Verdict(NamedTuple):
-    """How far a ranking can be trusted: "good", "unsure" or "bad", and why."""
-
-    level: str
-    headline: str
-    detail: str
-
-
-def verdict(result: Analysis) -> Verdict:
-    """The worst thing that the checks found."""
-    signal, stability = result.signal, result.stability
-    detail = (
-        signal.verdict
-        if signal
-        else "The data were not tested for cross-lagged prediction beyond persistence. The method "
-        "ranks targets even when every path between symptoms is noise."
-    )
-    if signal and not signal.signal:
-        level, headline = "bad", "No cross-lagged signal: this ranking may be noise."
-    elif not cross_lagged_paths(result.model):
-        level, headline = "bad", "No cross-lagged path was found."
-        detail = f"The ranking reflects only each symptom's own level and persistence. {detail}"
-    elif not signal:
-        level, headline = "unsure", "Not checked: this ranking may be noise."
-    elif not signal.beats_persistence:
-        level, headline = "unsure", "Weak cross-lagged signal: this ranking is exploratory."
-    elif len(result.table) == 1:
-        level, headline = "unsure", "There is cross-lagged signal, but only one candidate."
-    elif stability and stability.cs["tvpps"] < LEAST_CS:
-        level, headline = "unsure", "There is cross-lagged signal, but the ranking is unstable."
-    elif len(_leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
-        level, headline = "unsure", "There is cross-lagged signal, but first place is uncertain."
-    elif result.bootstrap and result.bootstrap.n_resamples < ENOUGH_RESAMPLES:
-        level, headline = "unsure", "There is cross-lagged signal, but resamples were too few."
-    else:
-        level = "good"
-        headline = "There is cross-lagged signal, and first place holds in most resamples."
-    return Verdict(level, headline, detail)
-
-
-def answer(result: Analysis) -> str:
+def answer(result: Parts) -> str:
     """Who ranks first."""
-    first, count = _leaders(result), len(result.table)
+    first, count = leaders(result), len(result.table)
     if count == 1:
         return f"{first[0]} is the only candidate, so there is nothing to compare it with."
     if len(first) == count:
         return "Both candidates tie." if count == 2 else f"All {count} candidates tie."
+    if unsupported(result):
+        return "These data support no choice of target. The order below is only for the record."
     if len(first) > 1:
         return f"{listing(first)} share first place among {count} candidates."
     return f"{first[0]} ranks first of {count} candidates."
 
 
-def checks(result: Analysis) -> dict[str, str]:
+def leading(result: Parts, dash: str = "-") -> pd.DataFrame:
+    """The first targets, as the terminal and the head of the report show them."""
+    table = result.table.head(LEADING)
+    shown = pd.DataFrame(
+        {
+            "Rank": table["rank"],
+            "Target": table.index.map(names(result.model)),
+            "tVPPS": table["tvpps"].map("{:.1f}".format),
+            "Efficacy": table["efficacy"].map("{:z.3f}".format),
+        }
+    )
+    if result.bootstrap and not unsupported(result):
+        ends = zip(table["rank_low"], table["rank_high"], strict=True)
+        shown["95% ranks"] = [f"{low}{dash}{high}" for low, high in ends]
+        for k in (1, 3, 5):
+            if k < len(result.table):
+                shown["First" if k == 1 else f"Top {k}"] = table[f"p_top{k}"].map(percent)
+    return shown.reset_index(drop=True)
+
+
+def checks(result: Parts) -> dict[str, str]:
     """A sentence on each check of the ranking, and on those that were not made."""
-    found, top, first = {}, result.table.iloc[0], _leaders(result)
-    name = first[0] if len(first) == 1 else f"Counting ties, {first[0]}"
+    found = {"Worsening": harm_by_leaders(result)}
+    found |= {"Robustness": REPEATS_ANYWAY} if unsupported(result) else robustness(result)
+    found["Other waves"] = " ".join(transitions.findings(result))
+    found["Not checked"] = " ".join(_skipped(result))
+    return {name: text for name, text in found.items() if text}
+
+
+def robustness(result: Parts) -> dict[str, str]:
+    """How first place fares in other samples, and under other choices and weights."""
+    found, top, first = {}, result.table.iloc[0], leaders(result)
+    # A long name is said once, in the answer.
+    name = first[0] if len(first[0]) <= 30 else "The leader"
+    name = name if len(first) == 1 else f"Counting ties, {first[0]}"
     # With one candidate, or nothing but ties, there is no first place to check.
     contest = len(first) < len(result.table)
-    if harm := harm_by_leaders(result):
-        found["Worsening"] = harm
     if result.bootstrap and contest:
         found["Resampling"] = (
             f"{name} came first in {percent(top['p_top1'])} of "
-            f"{counted(result.bootstrap.n_resamples, 'resample')} "
+            f"{counted(result.n_resamples, 'resample')} "
             f"(95% rank interval {top['rank_low']:.0f} to {top['rank_high']:.0f})."
         )
     if result.stability:
@@ -111,7 +110,9 @@ def checks(result: Analysis) -> dict[str, str]:
             if cs < PREFERRED_CS
             else f"above the preferred {PREFERRED_CS}"
         )
-        found["Stability"] = f"The CS coefficient of tVPPS is {cs:.2f}, {reading}."
+        found["Stability"] = (
+            f"The correlation-stability (CS) coefficient of tVPPS is {cs:.2f}, {reading}."
+        )
     if result.sensitivity and contest:
         ranks, changes = result.sensitivity.ranks.iloc[0], result.sensitivity.table["choice"]
         moved = changes[ranks[changes.index] > 1]
@@ -120,28 +121,23 @@ def checks(result: Analysis) -> dict[str, str]:
             "one setting."
         )
         if len(moved):
-            settings = listing(moved.str.replace("_", " ").unique())
-            found["Other choices"] += f" It lost first place when these changed: {settings}."
+            found["Other choices"] += f" It lost first place with a change of {choices(moved)}."
     if result.weight_sensitivity and contest:
         share = percent(result.weight_sensitivity.table["p_top1"].iloc[0])
         found["Other weights"] = f"{name} came first under {share} of random utility weights."
-    if result.waves:
-        ranks = result.waves.ranks.rename(index=names(result.model))
-        each = (f"{label}, {first_or_tie(ranks[label])}" for label in ranks)
-        found["Other waves"] = f"First place by transition: {'; '.join(each)}."
-        if silent := [label for label, test in result.wave_signals.items() if not test.signal]:
-            found["Other waves"] += f" No signal was found for {listing(silent)}."
-    if result.skipped:
-        found["Not checked"] = " ".join(_skipped(result))
     return found
 
 
-def basis(result: Analysis) -> dict[str, str]:
+def choices(changed: pd.Series) -> str:
+    """The settings that `sensitivity` changed, in words."""
+    return series(_CHOICES.get(name, name.replace("_", " ")) for name in changed.unique())
+
+
+def basis(result: Parts) -> dict[str, str]:
     """Whom and what the ranking rests on."""
-    fitted, anchors = estimation(result), result.model.anchors
+    fitted, anchors = result.fitted, result.model.anchors
     people = (
-        f"{fitted.n_used:,} used and {fitted.n_people - fitted.n_used:,} left out, "
-        f"from wave {fitted.waves[0]} to wave {fitted.waves[1]}."
+        f"{fitted.n_used:,} used and {fitted.n_people - fitted.n_used:,} left out, {span(result)}."
     )
     anchor = f"{anchors.iloc[0]:g} for every symptom"
     if anchors.nunique() > 1:
@@ -149,38 +145,20 @@ def basis(result: Analysis) -> dict[str, str]:
     return {"People": people, "Anchor": f"{anchor}. A knockout moves a symptom to this score."}
 
 
-def notes(result: Analysis) -> list[str]:
-    """What reading, fitting and scoring assumed or noticed, and what befell any resamples."""
-    drawn = about(result.bootstrap.notes, "resamples") if result.bootstrap else ()
-    # The fit has already said how many were lost; only how they differed is news.
-    complete = estimation(result).missing == "complete"
-    lost = result.attrition._differences if complete else []
-    found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
-    return list(dict.fromkeys(found))
+def responses(result: Parts) -> pd.Series:
+    """Each knockout's predicted improvement in each outcome."""
+    return result.scores.responses.T.stack(future_stack=True).rename("response")
 
 
-def section_notes(result: Analysis) -> dict[str, list[str]]:
-    """What each part adds to its figure and to `notes`."""
-    parts = {
-        "pairs": result.pairs and result.pairs.notes,
-        "signal": result.signal and result.signal.notes,
-        "bootstrap": result.bootstrap and result.bootstrap.notes,
-        "stability": result.stability and about(result.stability.notes, "resamples"),
-        "sensitivity": result.sensitivity and result.sensitivity._untried,
-    }
-    said = notes(result)
-    return {part: [note for note in own or () if note not in said] for part, own in parts.items()}
-
-
-def worsening(result: Analysis) -> pd.DataFrame:
+def worsening(result: Parts) -> pd.DataFrame:
     """The knockouts and outcomes with a predicted worsening, largest first."""
-    responses = result.scores.responses.T.stack(future_stack=True).rename("response")
-    return responses[responses < -1e-12].sort_values(kind="stable").reset_index()
+    each = responses(result)
+    return each[each < -1e-12].sort_values(kind="stable").reset_index()
 
 
-def harm_by_leaders(result: Analysis) -> str:
+def harm_by_leaders(result: Parts) -> str:
     """What a target in first place is predicted to worsen enough to show, if anything."""
-    cases, label = worsening(result), names(result.model)
+    cases, label = worsening(result), spoken_names(result.model)
     cases = cases[cases["target"].map(result.table["rank"]).eq(1) & (cases["response"] <= -_SHOWS)]
     sentences = []
     for target, own in list(cases.groupby("target", sort=False))[:3]:
@@ -191,45 +169,17 @@ def harm_by_leaders(result: Analysis) -> str:
     return " ".join(sentences)
 
 
-def first_or_tie(ranks: pd.Series) -> str:
-    """The name in first place, if there is just one."""
-    first = ranks.index[ranks == 1]
-    return str(first[0]) if len(first) == 1 else "a tie"
-
-
-def names(model: SymptomSet) -> dict[str, str]:
-    """Each symptom's label, with its name if that differs: the CSV files use the name."""
-    return {
-        name: label if label.casefold() == name.casefold() else f"{label} ({name})"
-        for name, label in model.labels.items()
-    }
-
-
-def estimation(result: Analysis) -> Estimation:
-    """How the analysis's model was fitted."""
-    assert result.model.estimation is not None
-    return result.model.estimation
-
-
-def cross_lagged_paths(model: CLPN) -> int:
-    """How many paths join two different symptoms."""
-    B = model.B.to_numpy()
-    return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
-
-
 def as_flags(message: str) -> str:
     """A message of the package, with its Python options written as the command line's flags."""
     message = message.replace(SEE_ATTRITION, "in the report")
-    return re.sub(r"\b(missing|penalty)='?(em|complete|scaled|cv|0)\b'?", r"--\1 \2", message)
+    values = "em|complete|scaled|adaptive|cv-1se|cv|0|lagged|severity|within"
+    return re.sub(rf"\b(missing|penalty|estimator)=(['\"]?)({values})\b\2", r"--\1 \3", message)
 
 
-def _leaders(result: Analysis) -> list[str]:
-    label = names(result.model)
-    return [label[name] for name in result.table.index[result.table["rank"] == 1]]
-
-
-def _skipped(result: Analysis) -> list[str]:
-    off = [PARTS[part] for part in PARTS if result.skipped.get(part) == NO_RESAMPLING]
+def _skipped(result: Parts) -> list[str]:
+    off = [
+        PARTS.get(part, part) for part, reason in result.skipped.items() if reason == NO_RESAMPLING
+    ]
     lines = [f"Without resampling, these were left out: {listing(off)}."] if off else []
     return lines + [
         f"Could not run {PARTS.get(part, part)}. {reason}"

@@ -1,110 +1,34 @@
 """`analyze`: the whole analysis of a study, with every check that belongs beside a ranking."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 from typing import Any, TypeVar
-
-import pandas as pd
 
 from ..core.arguments import integer
 from ..core.errors import InputError
 from ..core.limits import MAX_RESAMPLES, refuse_above
-from ..core.results import Result
-from ..core.stored import FilePath
 from ..data.panel import Panel
-from ..estimate.attrition import Attrition, attrition
-from ..estimate.fit import fit, fit_waves
-from ..estimate.penalties import Penalty
-from ..model.clpn import CLPN
-from ..perturb.blocking import EdgeRanking, rank_edges
-from ..perturb.dosage import DoseCurve, dose_curve
-from ..scoring.centrality import CentralityComparison, compare_centrality
-from ..scoring.plan import UTILITIES, Plan
-from ..scoring.score import Scores, score
-from ..strategy.combinations import Pairs, pairs
-from ..uncertainty.agreement import WaveComparison, compare_waves
-from ..uncertainty.bootstrap import Bootstrap, bootstrap
-from ..uncertainty.random_weights import WeightSensitivity, weight_sensitivity
-from ..uncertainty.sensitivity import Sensitivity, sensitivity
-from ..uncertainty.signal import Signal, check_signal
-from ..uncertainty.stability import DROPPED, Stability, stability
+from ..estimate.attrition import attrition
+from ..estimate.estimator import Penalty
+from ..estimate.fit import fit
+from ..perturb.blocking import rank_edges
+from ..perturb.dosage import dose_curve
+from ..scoring.centrality import compare_centrality
+from ..scoring.plan import Plan
+from ..scoring.score import score
+from ..strategy.combinations import pairs
+from ..uncertainty.agreement import compare_waves
+from ..uncertainty.bootstrap import bootstrap
+from ..uncertainty.random_weights import weight_sensitivity
+from ..uncertainty.sensitivity import sensitivity
+from ..uncertainty.signal import check_signal
+from ..uncertainty.stability import DROPPED, stability
+from .parts import NO_RESAMPLING, Parts
+from .result import Analysis
 
 Part = TypeVar("Part")
-
-NO_RESAMPLING = "Resampling was turned off."
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Analysis(Result):
-    """A study's ranking, what stands behind it, and how far it can be trusted.
-
-    Attributes
-    ----------
-    table
-        The targets, best first: the table of `bootstrap`, or of `score` without resampling.
-    panel, model, scores, attrition, signal, bootstrap, stability, sensitivity,
-    weight_sensitivity, dose_curve, pairs
-        The results of the functions with these names. A part that was not run is `None`.
-    blocked_edges, centrality, waves
-        The results of `rank_edges`, `compare_centrality` and `compare_waves`.
-    wave_signals
-        With three or more waves, `check_signal` for each transition that could be tested.
-    skipped
-        For each part that was not run, the reason.
-    """
-
-    panel: Panel
-    model: CLPN
-    scores: Scores
-    attrition: Attrition
-    signal: Signal | None
-    bootstrap: Bootstrap | None
-    stability: Stability | None
-    sensitivity: Sensitivity | None
-    weight_sensitivity: WeightSensitivity | None
-    dose_curve: DoseCurve | None
-    pairs: Pairs | None
-    blocked_edges: EdgeRanking | None
-    centrality: CentralityComparison | None
-    waves: WaveComparison | None
-    wave_signals: dict[str, Signal]
-    skipped: dict[str, str]
-    seed: int
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """The targets, best first."""
-        return (self.bootstrap or self.scores).table
-
-    def write(self, out: FilePath) -> Path:
-        """Write report.html, tables, figures, the model and the settings into the folder `out`.
-
-        The folder is written whole or not at all. Only files from an earlier run are replaced.
-
-        Returns
-        -------
-        Path
-            The report.
-        """
-        from ..report.contents import NAMES, write_contents
-        from ..report.folder import output_folder
-
-        with output_folder(out, names=NAMES) as draft:
-            write_contents(self, draft)
-        return Path(out) / "report.html"
-
-    def _summary(self) -> tuple[str, pd.DataFrame]:
-        from .findings import verdict
-
-        return verdict(self).headline, self.table.drop(columns=list(UTILITIES))
-
-    def _footnotes(self) -> list[str]:
-        from .findings import basis, checks
-
-        lines = [f"{name}: {text}" for name, text in (checks(self) | basis(self)).items()]
-        return [*lines, self._caution]
 
 
 def analyze(
@@ -118,6 +42,7 @@ def analyze(
     rng: int = 1,
     n_jobs: int = 1,
     progress: bool = False,
+    on_verdict: Callable[[Parts], object] | None = None,
 ) -> Analysis:
     """Fit, rank, and check how far the ranking can be trusted, as `tsymperturb analyze` does.
 
@@ -137,6 +62,8 @@ def analyze(
         The seed: a whole number, so that the saved settings can record it.
     n_jobs, progress
         As for `bootstrap`.
+    on_verdict
+        Called with the parts so far, as soon as the verdict and the leading targets are final.
 
     Examples
     --------
@@ -150,70 +77,110 @@ def analyze(
     n_resamples = integer(n_resamples, "n_resamples (--bootstrap)", 0)
     refuse_above(n_resamples, MAX_RESAMPLES, "Resamples", "1,000 are enough for most studies.")
     seed = integer(rng, "rng (--seed)", 0)
-    estimator: dict[str, Any] = {"penalty": penalty, "missing": missing, "rng": seed}
-    fitting: dict[str, Any] = estimator | {"waves": waves}
-    work: dict[str, Any] = {"n_jobs": n_jobs, "progress": progress}
-    model = fit(panel, **fitting)
-    scores = score(model, plan)
-    plan, targets = scores.plan, scores.table.index
-    skipped: dict[str, str] = {}
+    settings: dict[str, Any] = {"penalty": penalty, "missing": missing, "rng": seed}
+    run = _Run(settings, waves, n_resamples, {"n_jobs": n_jobs, "progress": progress})
+    scores = score(fit(panel, waves=waves, **settings), plan)
+    parts = Analysis(
+        panel, scores.model, scores, attrition(panel, waves=waves), skipped=run.skipped, seed=seed
+    )
+    parts = replace(parts, **_for_the_verdict(parts, run))
+    if on_verdict:
+        on_verdict(parts)
+    return replace(
+        parts, **_other_choices(parts, run), **_strategies(parts, run), **_waves(parts, run)
+    )
 
-    def side(name: str, compute: Callable[[], Part], *, random: bool = False) -> Part | None:
-        if random and not n_resamples:
-            skipped[name] = NO_RESAMPLING
+
+@dataclass(frozen=True)
+class _Run:
+    """What the steps of one analysis share."""
+
+    settings: dict[str, Any]
+    waves: Any
+    n_resamples: int
+    work: dict[str, Any]
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    def side(self, name: str, compute: Callable[[], Part], *, random: bool = False) -> Part | None:
+        """A part that the analysis can do without, or else a record of why it has to."""
+        if random and not self.n_resamples:
+            self.skipped[name] = NO_RESAMPLING
             return None
         try:
             return compute()
         except InputError as error:
-            skipped[name] = str(error)
+            self.skipped[name] = str(error)
             return None
 
+
+def _for_the_verdict(parts: Parts, run: _Run) -> dict[str, Any]:
+    panel, plan = parts.panel, parts.scores.plan
+    shared = run.settings | run.work | {"waves": run.waves}
     # The bootstrap is no side analysis: if it was asked for and cannot be run, nothing is.
     resampled = None
-    if n_resamples:
-        resampled = bootstrap(panel, plan, n_resamples=n_resamples, **fitting, **work)
-    else:
-        skipped["bootstrap"] = NO_RESAMPLING
-    signal = side("signal", partial(check_signal, panel, **fitting, **work), random=True)
-    subsamples = min(max(n_resamples, len(DROPPED)), 1000)
-    dropping = partial(stability, panel, plan, n_resamples=subsamples, **fitting, **work)
+    if run.n_resamples:
+        resampled = bootstrap(panel, plan, n_resamples=run.n_resamples, **shared)
+    signal = run.side("signal", partial(check_signal, panel, **shared), random=True)
+    if not run.n_resamples:
+        run.skipped["bootstrap"] = NO_RESAMPLING
+    subsamples = min(max(run.n_resamples, len(DROPPED)), 1000)
+    dropping = partial(stability, panel, plan, n_resamples=subsamples, **shared)
+    return {
+        "bootstrap": resampled,
+        "signal": signal,
+        "stability": run.side("stability", dropping, random=True),
+    }
+
+
+def _other_choices(parts: Parts, run: _Run) -> dict[str, Any]:
+    plan = parts.scores.plan
     # Cross-validation resamples too.
-    penalties = None if n_resamples else ["scaled", 0.03]
-    choices = partial(sensitivity, panel, plan, penalties=penalties, **fitting)
+    penalties = None if run.n_resamples else ["scaled", 0.03]
+    choices = partial(
+        sensitivity, parts.panel, plan, penalties=penalties, waves=run.waves, **run.settings
+    )
+    weights = partial(weight_sensitivity, parts.model, plan, rng=parts.seed)
+    return {
+        "sensitivity": run.side("sensitivity", choices),
+        "weight_sensitivity": run.side("weight_sensitivity", weights, random=True),
+    }
+
+
+def _strategies(parts: Parts, run: _Run) -> dict[str, Any]:
+    model, plan, targets = parts.model, parts.scores.plan, parts.scores.table.index
     weights: dict[str, Any] = {"outcome_weights": plan.outcome_weights}
     routes: dict[str, Any] = {"block": plan.block, "horizon": plan.horizon, "gamma": plan.gamma}
+    steps: dict[str, Callable[[], Any]] = {
+        "dose_curve": partial(dose_curve, model, targets, bounds=model.bounds, **weights),
+        "pairs": partial(pairs, model, targets, **weights),
+        "blocked_edges": partial(rank_edges, model, **routes, **weights),
+        "centrality": partial(compare_centrality, model, plan),
+    }
+    return {name: run.side(name, step) for name, step in steps.items()}
 
-    comparison, signals = None, {}
-    if len(panel.waves) > 2:
-        comparison = side("waves", lambda: compare_waves(fit_waves(panel, **estimator), plan))
-    if comparison and n_resamples:
-        steps = zip(comparison.transitions.index, panel.waves, panel.waves[1:], strict=False)
-        for label, *pair in steps:
-            test = partial(check_signal, panel, waves=pair, **estimator, **work)
-            same = model.estimation and tuple(pair) == model.estimation.waves
-            if found := signal if same else side(f"the signal test for {label}", test):
-                signals[label] = found
 
-    return Analysis(
-        panel=panel,
-        model=model,
-        scores=scores,
-        attrition=attrition(panel, waves=waves),
-        signal=signal,
-        bootstrap=resampled,
-        stability=side("stability", dropping, random=True),
-        sensitivity=side("sensitivity", choices),
-        weight_sensitivity=side(
-            "weight_sensitivity", partial(weight_sensitivity, model, plan, rng=seed), random=True
-        ),
-        dose_curve=side(
-            "dose_curve", partial(dose_curve, model, targets, bounds=model.scale, **weights)
-        ),
-        pairs=side("pairs", partial(pairs, model, targets, **weights)),
-        blocked_edges=side("blocked_edges", partial(rank_edges, model, **routes, **weights)),
-        centrality=side("centrality", partial(compare_centrality, model, plan)),
-        waves=comparison,
-        wave_signals=signals,
-        skipped=skipped,
-        seed=seed,
-    )
+def _waves(parts: Parts, run: _Run) -> dict[str, Any]:
+    """Each transition on its own, so that one that fails takes no other with it."""
+    panel, models, signals = parts.panel, {}, {}
+    if len(panel.waves) == 2:
+        return {}
+    for pair in pairwise(panel.waves):
+        label = f"{pair[0]} to {pair[1]}"
+        if pair == parts.fitted.waves:
+            model, signal = parts.model, parts.signal
+        else:
+            own = partial(fit, panel, waves=pair, **run.settings)
+            model, signal = run.side(f"the transition {label}", own), None
+            if model and run.n_resamples:
+                test = partial(check_signal, panel, waves=pair, **run.settings, **run.work)
+                signal = run.side(f"the signal test for {label}", test)
+        if model:
+            models[label] = model
+        if signal:
+            signals[label] = signal
+    comparison = None
+    if len(models) > 1:
+        comparison = run.side("waves", partial(compare_waves, models.values(), parts.scores.plan))
+    else:
+        run.skipped["waves"] = "Fewer than two transitions could be fitted."
+    return {"waves": comparison, "wave_signals": signals, "transitions": models}

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.run import Analysis, analyze
+from ..analysis.result import Analysis
+from ..analysis.run import analyze
 from ..core.errors import CAUTION, InputError
 from ..core.spreadsheet import write_csv
 from ..datasets.paper import paper_system

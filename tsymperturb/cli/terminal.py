@@ -12,9 +12,8 @@ from typing import Any
 import pandas as pd
 
 from ..analysis import findings
-from ..analysis.run import Analysis
+from ..analysis.result import Analysis
 from ..core.errors import CAUTION
-from ..report import tables
 
 
 def say(text: str = "", *, indent: str = "", error: bool = False, wrap: bool = True) -> None:
@@ -53,15 +52,15 @@ def plain_warnings() -> Iterator[list[str]]:
 
 def show_analysis(result: Analysis, warned: Sequence[str]) -> None:
     """The verdict first, then the leading targets and what they rest on."""
-    verdict = findings.verdict(result)
+    verdict = result.verdict
     say(verdict.headline)
     say(verdict.detail)
     say()
     say(findings.answer(result))
-    show_table(tables.leading(result))
+    show_table(findings.leading(result))
     say()
     show_facts(findings.basis(result) | findings.checks(result))
-    show_notes(note for note in findings.notes(result) if note not in warned)
+    show_notes(note for note in result.notes if note not in warned)
     say()
     say(CAUTION)
 

@@ -1,65 +1,117 @@
-"""What an analysis puts into its folder."""
+"""An analysis as a document, and what it puts into its folder."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..analysis import findings
-from ..analysis.run import Analysis
-from ..core.spreadsheet import write_csv
-from . import figures, settings, tables
-from .methods import methods
-from .page import render
+from ..analysis import findings, naming
+from ..analysis.parts import Parts
+from ..core.stored import FilePath
+from . import settings
+from .document import Document, Section, Text
+from .folder import output_folder
+from .publish import FIGURE_FORMATS, FOOTER, PAGE, Formats, publish
+from .references import references
+from .sections import centralities, checks, sample, targets, waves
+from .sections.limits import limits
+from .sections.methods import methods
+from .sections.opening import opening
+from .sections.results import results
+from .sections.subject import Subject
+from .sheets import SHEETS, sheets
 
-NAMES = (
-    "report.html",
-    "model.json",
-    settings.NAME,
-    *tables.FILES,
-    *(f"figures/{name}.{kind}" for name in figures.FIGURES for kind in ("svg", "png")),
+FIGURES = (
+    *("network", "ranking", "profile", "responses", "dose-curves", "pairs", "blocked-edges"),
+    *("centrality", "signal", "rank-distribution", "edge-intervals", "stability", "sensitivity"),
+    *("random-weights", "wave-agreement"),
 )
-"""Every file that may be written."""
+"""Every figure that a report may have."""
+
+
+def document(
+    result: Parts,
+    inputs: Mapping[str, Any] | None = None,
+    alerts: Sequence[str] = (),
+    phrase: Callable[[str], str] = str,
+) -> Document:
+    """The report: the answer and its rivals, a paper's sections, and a supplement."""
+    inputs = inputs or {}
+    subject, checksums = Subject(result, phrase), sample.checksums(inputs)
+    paragraphs = methods(result)
+    size = [f"{result.fitted.n_used:,} people", f"{len(result.model.symptoms)} symptoms"]
+    supplement = [
+        sample.sample(subject),
+        targets.utilities(subject),
+        targets.responses(subject),
+        targets.strategies(subject),
+        centralities.centralities(subject),
+        checks.checks(subject),
+        waves.waves(subject),
+        sample.repeating(checksums),
+    ]
+    return Document(
+        title=f"Symptom targets {naming.span(result)}",
+        subtitle=" · ".join(filter(None, [", ".join(checksums), *size])),
+        sections=[
+            opening(subject, alerts, inputs.get("simulated", False)),
+            Section("methods", "Methods", [Text(paragraph) for paragraph in paragraphs]),
+            results(subject),
+            limits(subject),
+            references(" ".join(paragraphs)),
+        ],
+        supplement=[part for part in supplement if part],
+        sheets=sheets(result),
+        footer=FOOTER,
+    )
+
+
+def file_names(
+    formats: Iterable[str] = (), figures: Iterable[str] = FIGURE_FORMATS
+) -> tuple[str, ...]:
+    """Every file that may be written in these formats."""
+    names = Formats.checked(formats, figures).file_names(SHEETS, FIGURES)
+    return (*names, "model.json", *settings.NAMES)
+
+
+NAMES = file_names()
 
 
 def write_contents(
-    result: Analysis,
+    result: Parts,
     folder: Path,
     *,
     inputs: Mapping[str, Any] | None = None,
     alerts: Sequence[str] = (),
+    formats: Iterable[str] = (),
+    figures: Iterable[str] = FIGURE_FORMATS,
+    include_data: bool = False,
+    n_jobs: int = 1,
     progress: bool = False,
 ) -> None:
     """Fill an empty folder. The command line adds its `inputs`, and its warnings as `alerts`."""
-    inputs = dict(inputs or {})
-    (folder / "tables").mkdir()
-    for name, table in tables.FILES.items():
-        if (frame := table(result)) is not None:
-            write_csv(frame, folder / name)
+    chosen = Formats.checked(formats, figures)
     result.model.save(folder / "model.json")
-    settings.save(result, folder, inputs)
-    files = [entry for entry in (*inputs.get("data", ()), inputs.get("sheet")) if entry]
-    said = findings.as_flags if inputs else str
-    page = render(
-        "report.html",
-        result=result,
-        fitted=findings.estimation(result),
-        paths=findings.cross_lagged_paths(result.model),
-        verdict=findings.verdict(result),
-        answer=findings.answer(result),
-        facts={k: said(v) for k, v in (findings.checks(result) | findings.basis(result)).items()},
-        harm=findings.harm_by_leaders(result),
-        alerts=[said(alert) for alert in alerts],
-        general_notes=[said(note) for note in findings.notes(result)],
-        notes_of={part: [*map(said, own)] for part, own in findings.section_notes(result).items()},
-        skipped={part: said(reason) for part, reason in result.skipped.items()},
-        tables=tables.for_page(result),
-        pictures=figures.draw(result, folder, progress),
-        least_cs=findings.LEAST_CS,
-        top=figures.TOP,
-        top_in_grid=figures.TOP_IN_GRID,
-        methods=methods(result),
-        files=[(Path(entry["path"]).name, entry["sha256"]) for entry in files],
-        simulated=inputs.get("simulated", False),
-        versions=settings.versions(),
+    settings.save(
+        result,
+        folder,
+        inputs,
+        formats=chosen.documents,
+        figures=chosen.figures,
+        include_data=include_data,
     )
-    (folder / "report.html").write_text(page, encoding="utf-8", errors="backslashreplace")
+    # From Python, only the settings know which files the panel came from.
+    recorded = json.loads((folder / settings.NAME).read_bytes())
+    report = document(result, recorded, alerts, findings.as_flags if inputs else str)
+    publish(report, folder, chosen, n_jobs=n_jobs, progress=progress)
+
+
+def write_folder(
+    result: Parts, out: FilePath, formats: Iterable[str], figures: Iterable[str], **options: Any
+) -> Path:
+    """`write_contents` into `out`, whole or not at all, and return the page."""
+    chosen = Formats.checked(formats, figures)
+    names, source = file_names(chosen.documents, chosen.figures), settings.job_behind(result.panel)
+    with output_folder(out, names=names, inputs=source.files if source else ()) as draft:
+        write_contents(result, draft, formats=chosen.documents, figures=chosen.figures, **options)
+    return Path(out) / PAGE

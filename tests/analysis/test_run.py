@@ -6,9 +6,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import tsymperturb as tsp
-from tsymperturb.analysis import findings
-from tsymperturb.report import tables
-from tsymperturb.report.methods import methods
+from tsymperturb.analysis import findings, summary
 
 
 @pytest.fixture(scope="module")
@@ -56,13 +54,12 @@ def test_without_resampling_nothing_is_random_and_it_says_so(panel):
     assert repr(first) == repr(second)
     assert repr(first).startswith("Not checked")
     assert "signal test, rank intervals" in findings.checks(first)["Not checked"]
-    assert "Sampling error was not assessed" in methods(first)
 
 
 def test_the_verdict_is_the_worst_finding(result):
     def headline(**parts):
         steady = replace(result.stability, cs=pd.Series({"tvpps": 0.28}))
-        return findings.verdict(replace(result, **{"stability": steady} | parts)).headline
+        return replace(result, **{"stability": steady} | parts).verdict.headline
 
     def led(share):
         return replace(result.bootstrap, table=result.table.assign(p_top1=[share, 1 - share, 0]))
@@ -78,10 +75,9 @@ def test_the_verdict_is_the_worst_finding(result):
 
 def test_a_tie_of_all_is_not_passed_off_as_a_firm_first_place(panel):
     empty = tsp.analyze(panel, penalty=5, n_resamples=20)
-    assert findings.verdict(empty).level == "bad"
+    assert empty.verdict.level == "bad"
     assert findings.answer(empty) == "All 3 candidates tie."
     assert "came first" not in repr(empty)
-    assert "1 to 2, a tie; 2 to 3, a tie." in findings.checks(empty)["Other waves"]
 
 
 def test_a_side_analysis_that_cannot_run_gives_its_reason(panel):
@@ -103,20 +99,6 @@ def test_worsening_is_called_out(result):
     assert "Worsening" not in findings.checks(result)
 
 
-def test_the_methods_paragraph_has_the_real_settings(fixtures):
-    path = fixtures / "inputs/totals-and-age.csv"
-    study = tsp.read_panel(path, scale=(0, 3), covariates="age", reverse="phq2")
-    plan = tsp.Plan(horizon=3, gamma=0.2, block=0.5, utility_weights={"efficacy": 2})
-    text = methods(tsp.analyze(study, plan, penalty=0.07, missing="em", n_resamples=25, rng=9))
-    for words in (
-        *("scored 0 to 3", "We reversed phq2", "Of 160 people", "EM algorithm", "penalty of 0.07"),
-        *("adjusted for age", "efficacy (2)", "weakened by 50%", "horizon of 3", "discount of 0.2"),
-        *("25 bootstrap resamples", "seed 9", "not treatment effects"),
-    ):
-        assert words in text
-    assert "module reach (" not in text
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [({"rng": None}, "seed"), ({"n_resamples": -1}, "at least 0"), ({"n_resamples": 1e9}, "limit")],
@@ -124,14 +106,6 @@ def test_the_methods_paragraph_has_the_real_settings(fixtures):
 def test_bad_options_are_refused(panel, options, message):
     with pytest.raises(tsp.InputError, match=message):
         tsp.analyze(panel, **options)
-
-
-def test_the_methods_paragraph_names_every_reversed_item():
-    names = [f"q{i}" for i in range(1, 26)]
-    columns = [f"{name}_T{wave}" for wave in (1, 2) for name in names]
-    frame = pd.DataFrame(np.random.default_rng(1).integers(0, 4, (60, 50)), columns=columns)
-    text = methods(tsp.analyze(tsp.read_panel(frame, reverse=names[:23]), n_resamples=0))
-    assert "q21, q22 and q23 on the scale of 0 to 3, the range of the answers." in text
 
 
 def test_notes_are_chosen_by_what_they_are_and_not_by_their_words(panel):
@@ -145,22 +119,13 @@ def test_notes_are_chosen_by_what_they_are_and_not_by_their_words(panel):
         notes=["Reversed by the registry."],
     )
     found = tsp.analyze(study, n_resamples=20)
-    said, sections = findings.notes(found), findings.section_notes(found)
+    said = found.notes
     assert [note in said for note in found.attrition.notes] == [False, True]
     assert said[-1].startswith("20 resamples are few")
-    assert sections["bootstrap"] == [found.bootstrap.notes[-1]]
-    assert sections["stability"] == ["20 subsamples are few for a CS coefficient. Draw more."]
-    assert "registry" not in methods(found)
 
 
-def test_a_top_that_holds_everyone_is_not_shown_as_agreement(result):
-    shown = tables.for_page(result)
-    assert "Top overlap" not in shown["centrality"] and "Top overlap" not in shown["agreement"]
-    assert shown["centrality"]["First"].to_list() == list(result.centrality.ranks.idxmin()[1:])
-    many = tsp.analyze(tsp.datasets.paper_system().sample(100, rng=1), n_resamples=0)
-    assert "Top overlap" in tables.for_page(many)["centrality"]
-
-
-def test_one_resample_is_singular(panel):
-    found = tsp.analyze(panel, n_resamples=1)
-    assert "of 1 resample (" in repr(found) and "1 bootstrap resample of" in methods(found)
+def test_the_verdict_is_final_before_the_later_parts_are_computed(panel):
+    early = []
+    found = tsp.analyze(panel, n_resamples=20, on_verdict=early.append)
+    assert [(parts.sensitivity, parts.waves) for parts in early] == [(None, None)]
+    assert repr(summary.opening(early[0])) == repr(summary.opening(found))

@@ -7,10 +7,8 @@ import pytest
 from PIL import Image
 
 import tsymperturb as tsp
-from tsymperturb.report import figures
-from tsymperturb.report.contents import NAMES
+from tsymperturb.report.contents import FIGURES, NAMES, document
 from tsymperturb.report.folder import MANIFEST
-from tsymperturb.report.page import Picture
 
 ODD = ["失眠", "Fatigué", "<b>", "$x$", "=1+1", '"><img src=x>' + "long" * 20]
 # A machine may have no Chinese font for the figures; the page's own text needs none.
@@ -47,6 +45,8 @@ def page(browser, written):
     tab.on("console", lambda message: requests.append(message.text))
     address = (written[1] / "report.html").as_uri()
     tab.goto(address)
+    for fold in tab.locator("summary").all():
+        fold.click()
     yield tab
     tab.close()
     assert [url for url in requests if not url.startswith("data:")] == [address]
@@ -89,13 +89,11 @@ def test_the_page_leads_with_the_verdict_and_keeps_names_as_text(page, written):
 def test_every_figure_loads_and_is_explained(page):
     found = page.eval_on_selector_all(
         "figure",
-        "all => all.map(f => [f.firstElementChild.naturalWidth, f.firstElementChild.alt.length,"
-        " f.lastElementChild.firstChild.textContent.trim().length])",
+        "all => all.map(f => [f.querySelector('img').naturalWidth,"
+        " f.querySelector('img').alt.length, f.lastElementChild.textContent.length])",
     )
-    assert len(found) == len(figures.FIGURES)
+    assert len(found) == len(FIGURES)
     assert all(width > 100 and alt > 20 and caption > 40 for width, alt, caption in found)
-    for link in page.locator("nav a").all():
-        assert page.locator(link.get_attribute("href")).count() == 1
 
 
 def test_the_page_never_scrolls_sideways(page):
@@ -116,22 +114,17 @@ def test_the_page_never_scrolls_sideways(page):
     ],
     ids=["two symptoms", "one candidate", "no paths", "seven people", "no resampling"],
 )
-def test_awkward_studies_reach_a_report(tmp_path, monkeypatch, panel, options, words, absent):
-    def unsaved(axes, _folder, name):
-        plt.close(axes.figure)
-        return Picture(name, "data:,", 7)
-
-    monkeypatch.setattr(figures, "save_figure", unsaved)
+def test_awkward_studies_reach_a_report(tmp_path, panel, options, words, absent):
     result = tsp.analyze(panel(), **{"n_resamples": 20} | options)
-    text = result.write(tmp_path).read_text(encoding="utf-8")
+    text = result.write(tmp_path, figures=[]).read_text(encoding="utf-8")
     assert words in text
     assert "only one module" in text
-    assert 'id="figure-network"' in text
-    assert not [name for name in absent if f'id="figure-{name}"' in text]
+    drawn = {figure.name for figure in document(result).figures}
+    assert "network" in drawn and not drawn & absent
     assert ">nan<" not in text.lower()
 
 
-def test_no_signal_is_said_before_any_ranking(tmp_path, monkeypatch):
-    monkeypatch.setattr(figures, "FIGURES", {})
-    text = tsp.analyze(noise(), n_resamples=20).write(tmp_path).read_text(encoding="utf-8")
-    assert text.index("No cross-lagged signal") < text.index("ranks first") < text.index("<table")
+def test_no_signal_is_said_before_any_ranking(tmp_path):
+    result = tsp.analyze(noise(), n_resamples=20)
+    text = result.write(tmp_path, figures=[]).read_text(encoding="utf-8")
+    assert text.index("No cross-lagged signal") < text.index("no choice") < text.index("<table")

@@ -1,4 +1,4 @@
-"""Our results of the simulation study, set beside the published numbers."""
+"""Our replication of the simulation study, set beside the published numbers."""
 
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from ..simulate.experiments.verification import Verification
 from ..strategy.identities import Identities
 from ..strategy.sequences import SequenceSearch
 from ..strategy.waves import HorizonProfile
-from .page import cell
+from .cells import cell
 
 PAPER = simulate.published()
 _WORDS = {
@@ -26,7 +26,7 @@ _WORDS = {
 }
 
 
-class Study(NamedTuple):
+class Replication(NamedTuple):
     """Our results for each of the paper's experiments."""
 
     scores: Scores
@@ -38,7 +38,7 @@ class Study(NamedTuple):
     centrality: CentralityComparison
 
 
-def comparison(study: Study) -> pd.DataFrame:
+def comparison(study: Replication) -> pd.DataFrame:
     """Every result that the paper states, with ours. `digits` is how finely to show it."""
     check, table = study.verification, study.verification.table
     deviations = study.identities.table["largest_deviation"]

@@ -1,0 +1,76 @@
+"""The parts of an analysis, from which all its words, tables and figures are made."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ..data.panel import Panel
+from ..estimate.attrition import Attrition
+from ..model.clpn import CLPN
+from ..model.records import Estimation
+from ..perturb.blocking import EdgeRanking
+from ..perturb.dosage import DoseCurve
+from ..scoring.centrality import CentralityComparison
+from ..scoring.score import Scores
+from ..strategy.combinations import Pairs
+from ..uncertainty.agreement import WaveComparison
+from ..uncertainty.bootstrap import Bootstrap
+from ..uncertainty.random_weights import WeightSensitivity
+from ..uncertainty.sensitivity import Sensitivity
+from ..uncertainty.signal import Signal
+from ..uncertainty.stability import Stability
+
+NO_RESAMPLING = "Resampling was turned off."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Parts:
+    """What `analyze` has computed so far. `Analysis` describes the fields."""
+
+    panel: Panel
+    model: CLPN
+    scores: Scores
+    attrition: Attrition
+    signal: Signal | None = None
+    bootstrap: Bootstrap | None = None
+    stability: Stability | None = None
+    sensitivity: Sensitivity | None = None
+    weight_sensitivity: WeightSensitivity | None = None
+    dose_curve: DoseCurve | None = None
+    pairs: Pairs | None = None
+    blocked_edges: EdgeRanking | None = None
+    centrality: CentralityComparison | None = None
+    waves: WaveComparison | None = None
+    wave_signals: dict[str, Signal] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    seed: int = 1
+    _: KW_ONLY
+    transitions: dict[str, CLPN] = field(default_factory=dict)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The targets, best first."""
+        return (self.bootstrap or self.scores).table
+
+    @property
+    def fitted(self) -> Estimation:
+        """How the model was fitted."""
+        assert self.model.estimation is not None
+        return self.model.estimation
+
+    @property
+    def n_resamples(self) -> int:
+        """How many resamples the bootstrap drew."""
+        return self.bootstrap.n_resamples if self.bootstrap else 0
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords with which `analyze` repeats this, with every default spelt out."""
+        return {
+            "waves": self.fitted.waves,
+            "penalty": self.fitted.penalty,
+            "missing": self.fitted.missing,
+            "n_resamples": self.n_resamples,
+            "rng": self.seed,
+        }

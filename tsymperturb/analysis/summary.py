@@ -1,0 +1,50 @@
+"""What a terminal or a notebook shows of an analysis, as blocks in their order."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from ..core.errors import CAUTION
+from . import findings
+from .parts import Parts
+from .verdict import alerts, notes, verdict
+
+ALERTS = "Check before you go on"
+
+
+class Bullets(NamedTuple):
+    """A list under its heading."""
+
+    heading: str
+    lines: Sequence[str]
+
+
+Block: TypeAlias = str | pd.DataFrame | dict[str, str] | Bullets
+"""A paragraph, a table of text, named sentences or a list."""
+
+
+def opening(result: Parts, said: Collection[str] = ()) -> list[Block]:
+    """The verdict, what could overturn it, and the leading targets. It omits what was `said`."""
+    found = verdict(result)
+    return [
+        found.headline,
+        found.detail,
+        *_bullets(ALERTS, alerts(result), said),
+        findings.answer(result),
+        findings.leading(result),
+    ]
+
+
+def closing(result: Parts, said: Collection[str] = ()) -> list[Block]:
+    """What the ranking rests on, its checks, and the notes that `opening` left."""
+    return [
+        findings.basis(result) | findings.checks(result),
+        *_bullets("Notes", notes(result), {*said, *alerts(result)}),
+        CAUTION,
+    ]
+
+
+def _bullets(heading: str, lines: Sequence[str], said: Collection[str]) -> list[Bullets]:
+    unsaid = [line for line in lines if line not in said]
+    return [Bullets(heading, unsaid)] if unsaid else []

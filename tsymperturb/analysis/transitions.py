@@ -1,0 +1,73 @@
+"""What the transitions of a study with three or more waves say, in plain words."""
+
+import pandas as pd
+
+from ..core.errors import listing
+from ..core.wording import signed
+from .naming import first_or_tie, short_names
+from .parts import Parts
+from .verdict import unsupported
+
+THIN = 20
+"""A transition of fewer people says nothing about agreement."""
+
+
+def findings(result: Parts) -> list[str]:
+    """Who leads each transition, how well they agree, and why they may not be comparable."""
+    return [line for say in (_first_places, agreement, _weak) if (line := say(result))]
+
+
+def agreement(result: Parts) -> str:
+    """How alike the transitions' paths and rankings are."""
+    if result.waves is None:
+        return ""
+    table, thin = result.waves.table, _thin(result)
+    table = table[[first not in thin and second not in thin for first, second in table.index]]
+    paths, rankings = table["edge_correlation"].dropna(), table["spearman"].dropna()
+    if paths.empty:
+        return "Too few of the transitions have paths, or people, to say how well they agree."
+    middle = paths.median()
+    how = "well" if middle >= 0.7 else "moderately" if middle >= 0.4 else "poorly"
+    # Means and persistence alone make rankings agree, which must not pass for support.
+    if unsupported(result) and middle >= 0.4:
+        return f"The transitions' cross-lagged paths correlate {_range(paths)}."
+    also = f", and their rankings {_range(rankings)}"
+    return (
+        f"The transitions agree {how}: their cross-lagged paths correlate {_range(paths)}"
+        f"{also if len(rankings) and not unsupported(result) else ''}."
+    )
+
+
+def _range(values: pd.Series) -> str:
+    low, high = (signed(value).replace("−", "-") for value in (values.min(), values.max()))
+    return low if low == high else f"from {low} to {high}"
+
+
+def _first_places(result: Parts) -> str:
+    if result.waves is None or unsupported(result):
+        return ""
+    ranks = result.waves.ranks.rename(index=short_names(result.model))
+    first = ranks.drop(columns=_thin(result)).apply(first_or_tie)
+    if first.empty:
+        return ""
+    if len(first) > 5:
+        counts = (f"{name} in {count}" for name, count in first.value_counts().items())
+        return f"First place in {len(first)} transitions: {listing(counts, 4)}."
+    return f"First place by transition: {'; '.join(f'{t}, {name}' for t, name in first.items())}."
+
+
+def _weak(result: Parts) -> str:
+    lines = []
+    if silent := [label for label, test in result.wave_signals.items() if not test.signal]:
+        lines.append(f"No signal was found for {listing(silent)}.")
+    if thin := _thin(result):
+        lines.append(f"Fewer than {THIN} people, too few to judge by, link {listing(thin)}.")
+    return " ".join(lines)
+
+
+def _thin(result: Parts) -> list[str]:
+    return [
+        label
+        for label, model in result.transitions.items()
+        if model.estimation and (model.estimation.n_pairs or model.estimation.n_used) < THIN
+    ]

@@ -1,0 +1,100 @@
+"""How far a ranking can be trusted, and whatever could overturn it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.notes import Level, Note, about, as_notes
+from ..model.clpn import CLPN
+from ..uncertainty.stability import LEAST_CS
+from .naming import leaders
+from .parts import Parts
+
+FIRM = 0.8
+"""The share of resamples that a target must lead for its first place to be called firm."""
+ENOUGH_RESAMPLES = 200
+
+
+class Verdict(NamedTuple):
+    """How far a ranking can be trusted: "good", "unsure" or "bad", and why."""
+
+    level: str
+    headline: str
+    detail: str
+
+
+def verdict(result: Parts) -> Verdict:
+    """The worst thing that the checks found."""
+    signal = result.signal
+    detail = (
+        signal.verdict
+        if signal
+        else "The data were not tested for cross-lagged prediction beyond persistence. The method "
+        "ranks targets even when every path between symptoms is noise."
+    )
+    if signal and not signal.signal:
+        return Verdict("bad", "No cross-lagged signal: this ranking may be noise.", detail)
+    if not cross_lagged_paths(result.model):
+        detail = f"The ranking reflects only each symptom's own level and persistence. {detail}"
+        return Verdict("bad", "No cross-lagged path was found.", detail)
+    if not signal:
+        return Verdict("unsure", "Not checked: this ranking may be noise.", detail)
+    if not signal.beats_persistence:
+        return Verdict("bad", "Weak cross-lagged signal: this ranking is exploratory.", detail)
+    found = "There is cross-lagged signal"
+    if doubt := _doubt(result):
+        return Verdict("unsure", f"{found}, but {doubt}.", detail)
+    return Verdict("good", f"{found}, and first place holds in most resamples.", detail)
+
+
+def unsupported(result: Parts) -> bool:
+    """Whether the verdict is bad, so that nothing after it may reassure."""
+    return verdict(result).level == "bad"
+
+
+def notes(result: Parts) -> tuple[Note, ...]:
+    """All that was assumed or noticed on the way to the ranking, the most serious first."""
+    # The fit has already said how many were lost; only how they differed is news.
+    lost = result.attrition._differences if result.fitted.missing == "complete" else []
+    drawn = result.bootstrap._troubles if result.bootstrap else ()
+    found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
+    distinct = dict.fromkeys(as_notes((*found, *_instability(result.model))))
+    return tuple(sorted(distinct, key=lambda note: -note.level))
+
+
+def alerts(result: Parts) -> tuple[Note, ...]:
+    """The notes that could overturn the ranking, and so stand above it."""
+    return tuple(note for note in notes(result) if note.level == Level.CRITICAL)
+
+
+def cross_lagged_paths(model: CLPN) -> int:
+    """How many paths join two different symptoms."""
+    B = model.arrays.B
+    return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
+
+
+def _doubt(result: Parts) -> str:
+    """The gravest reason not to rely on first place, although there is signal."""
+    warnings = alerts(result)
+    if about(warnings, "instability"):
+        return "the fitted network is unstable"
+    if warnings:
+        return "a warning could overturn the ranking"
+    if len(result.table) == 1:
+        return "only one candidate"
+    if result.stability and result.stability.cs["tvpps"] < LEAST_CS:
+        return "the ranking is unstable"
+    if len(leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
+        return "first place is uncertain"
+    return "resamples were too few" if result.n_resamples < ENOUGH_RESAMPLES else ""
+
+
+def _instability(model: CLPN) -> list[Note]:
+    if model.spectral_radius < 1:
+        return []
+    text = (
+        f"The fitted network is unstable (spectral radius {model.spectral_radius:.2f}, not below "
+        "1): repeated, it would make a change grow without end. Symptoms rarely do that. Check "
+        "that every wave is scored on the same scale, and that no total stands among the items."
+    )
+    return [Note(text, Level.CRITICAL, "instability")]

@@ -1,0 +1,52 @@
+"""The works that a report may cite, in APA style."""
+
+from .document import Reference, Section
+
+_WORKS = {
+    ("Epskamp et al.", 2018): Reference(
+        "Epskamp, S., Borsboom, D., & Fried, E. I. (2018). Estimating psychological networks and "
+        "their accuracy: A tutorial paper. ",
+        "Behavior Research Methods, 50",
+        "(1), 195–212. https://doi.org/10.3758/s13428-017-0862-1",
+    ),
+    ("Hamaker et al.", 2015): Reference(
+        "Hamaker, E. L., Kuiper, R. M., & Grasman, R. P. P. P. (2015). A critique of the "
+        "cross-lagged panel model. ",
+        "Psychological Methods, 20",
+        "(1), 102–116. https://doi.org/10.1037/a0038889",
+    ),
+    ("Jones et al.", 2021): Reference(
+        "Jones, P. J., Ma, R., & McNally, R. J. (2021). Bridge centrality: A network approach to "
+        "understanding comorbidity. ",
+        "Multivariate Behavioral Research, 56",
+        "(2), 353–367. https://doi.org/10.1080/00273171.2019.1614898",
+    ),
+    ("Robinaugh et al.", 2016): Reference(
+        "Robinaugh, D. J., Millner, A. J., & McNally, R. J. (2016). Identifying highly "
+        "influential nodes in the complicated grief network. ",
+        "Journal of Abnormal Psychology, 125",
+        "(6), 747–757. https://doi.org/10.1037/abn0000181",
+    ),
+    ("Wysocki et al.", 2025): Reference(
+        "Wysocki, A., McCarthy, I., van Bork, R., Cramer, A. O. J., & Rhemtulla, M. (2025). "
+        "Cross-lagged panel networks. ",
+        "advances.in/psychology, 2",
+        ", e739621. https://doi.org/10.56296/aip00037",
+    ),
+    ("Zhu et al.", 2026): Reference(
+        "Zhu, Z., Yu, J., Hu, T., Yang, Z., & Wang, J. (2026). ",
+        "tSymPerturb converts longitudinal symptom networks into time-indexed intervention "
+        "strategies",
+        " [Unpublished manuscript].",
+    ),
+}
+
+
+def references(text: str) -> Section:
+    """The works that the text cites, and no others."""
+    cited = [
+        work
+        for (authors, year), work in _WORKS.items()
+        if f"{authors}, {year}" in text or f"{authors} ({year})" in text
+    ]
+    return Section("references", "References", cited)

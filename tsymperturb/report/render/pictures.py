@@ -1,0 +1,60 @@
+"""A document's figures as image files."""
+
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.parallel import run
+from ..document import Figure
+
+INCHES = 5.0
+"""At this width a figure's text can be read on a phone. Larger pages enlarge it."""
+
+
+class Picture(NamedTuple):
+    """A drawn figure: its width and height in inches, and its bytes in each format."""
+
+    width: float
+    height: float
+    images: Mapping[str, bytes]
+
+
+def draw_all(
+    figures: Sequence[Figure], kinds: Sequence[str], n_jobs: int, progress: bool
+) -> dict[str, Picture]:
+    """Lay each figure out once, and encode it in each of these formats."""
+    from joblib import parallel_config
+
+    # Matplotlib's settings are global, so the workers must be processes, whatever else is set up.
+    with parallel_config(backend="loky"):
+        label = "Drawing" if progress else ""
+        drawn = list(run(partial(_draw, kinds), figures, n_jobs=n_jobs, progress=label))
+    for message, category in dict.fromkeys(each for _, raised in drawn for each in raised):
+        warnings.warn(message, category, stacklevel=2)
+    return {figure.name: picture for figure, (picture, _) in zip(figures, drawn, strict=True)}
+
+
+def _draw(kinds: Sequence[str], figure: Figure) -> tuple[Picture, list[tuple[str, type[Warning]]]]:
+    """The picture, and any warnings, which a worker could not show."""
+    with warnings.catch_warnings(record=True) as raised, tempfile.TemporaryDirectory() as folder:
+        warnings.simplefilter("always", UserWarning)
+        paths = {kind: Path(folder, f"{figure.name}.{kind}") for kind in kinds}
+        axes = figure.draw()
+        width, height = axes.figure.figure.get_size_inches()
+        _save(axes, *paths.values())
+        images = {kind: path.read_bytes() for kind, path in paths.items()}
+    return Picture(width, height, images), [(str(w.message), w.category) for w in raised]
+
+
+def _save(axes, *paths):
+    import matplotlib.pyplot as plt
+
+    with plt.rc_context({"svg.hashsalt": "x", "savefig.bbox": "standard"}):
+        for path in paths:
+            extra = {"metadata": {"Date": None}} if path.suffix == ".svg" else {"dpi": 300}
+            axes.figure.figure.savefig(path, **extra)
+            axes.figure.figure.set_layout_engine("none")
+    plt.close(axes.figure.figure)

@@ -1,0 +1,188 @@
+"""Paragraphs for a paper's methods section. Every sentence is true of the run that it reports."""
+
+from ... import __version__
+from ...analysis.findings import choices
+from ...analysis.naming import span
+from ...analysis.parts import Parts
+from ...core.errors import counted
+from ...core.wording import measure_name, series
+from ...data.provenance import Provenance
+from ...estimate.paths import STANDARD_ERRORS
+from ...scoring.plan import resolve
+
+_PENALTIES = {
+    "scaled": "by the lasso, with autoregressive paths unpenalised and each outcome's cross-lagged "
+    f"penalty set to {STANDARD_ERRORS:g} times its residual SD over the root of the sample size",
+    "cv": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation",
+    "cv-1se": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation and "
+    "the one-standard-error rule",
+}
+
+
+def methods(result: Parts) -> list[str]:
+    """The data and the network, the ranking, and the checks: a paragraph each."""
+    closing = (
+        f"We used tsymperturb {__version__} with seed {result.seed}. "
+        "The results are model-implied hypotheses, not treatment effects."
+    )
+    network = [_network(result), *preparation(result.panel.provenance), *_people(result)]
+    paragraphs = [*network, *_fitting(result)], _scoring(result), [*_checking(result), closing]
+    return [" ".join(sentences) for sentences in paragraphs]
+
+
+def preparation(done: Provenance) -> list[str]:
+    """What was done to the files before any fitting."""
+    lines = []
+    if done.by_position:
+        lines.append("The files had no common id, so we paired their rows by position.")
+    if done.n_unidentified:
+        lines.append(f"We left out {counted(done.n_unidentified, 'row')} without an id or a wave.")
+    for chosen in done.selections:
+        left_out = counted(chosen.n_left_out, chosen.unit, "people" * (chosen.unit == "person"))
+        lines.append(f"We kept only those whose {chosen.condition}, which left out {left_out}.")
+    if done.n_duplicates:
+        lines.append(
+            f"Where a visit had more than one row, we kept the {done.duplicate_kept}, which left "
+            f"out {counted(done.n_duplicates, 'row')}."
+        )
+    if done.answers:
+        scored = series(f'"{answer}" as {score:g}' for answer, score in done.answers.items())
+        lines.append(f"We scored {scored}.")
+    gaps = [f"{counted(n, 'score')} coded {code}" for code, n in done.missing_codes.items() if n]
+    if done.n_declared_missing:
+        gaps.append(f"{counted(done.n_declared_missing, 'value')} that the file declares missing")
+    if gaps:
+        lines.append(f"We treated {series(gaps)} as missing.")
+    for turned in done.reversals:
+        ends = f"{turned.low:g} to {turned.high:g}{', the range of the answers' * turned.inferred}"
+        lines.append(f"We reversed {series(turned.items)} on the scale of {ends}.")
+    return lines
+
+
+def _network(result: Parts) -> str:
+    model, ranges = result.model, result.model.ranges.dropna()
+    scale = ""
+    if model.scale:
+        scale = f", scored {model.scale[0]:g} to {model.scale[1]:g},"
+    elif len(ranges):
+        kinds = (
+            f"{n} scored {low:g} to {high:g}" for (low, high), n in ranges.value_counts().items()
+        )
+        scale = f" ({series(kinds)})"
+    return (
+        "We estimated a cross-lagged panel network (Wysocki et al., 2025) of "
+        f"{len(model.symptoms)} symptoms{scale} {span(result)}."
+    )
+
+
+def _people(result: Parts) -> list[str]:
+    fitted = result.fitted
+    who = "who had complete data at both waves"
+    if fitted.missing == "em":
+        who = (
+            "with any score at either wave; means and covariances were estimated by maximum "
+            "likelihood (the EM algorithm), assuming that values were missing at random"
+        )
+    return [f"Of {fitted.n_people:,} people, we used the {fitted.n_used:,} {who}."]
+
+
+def _fitting(result: Parts) -> list[str]:
+    penalty = result.fitted.penalty
+    if isinstance(penalty, str):
+        how = _PENALTIES.get(penalty, f"with scikit-learn's {penalty}")
+    else:
+        how = f"by the lasso with a fixed penalty of {penalty:g}" if penalty else "by least squares"
+    lines = [
+        "Each wave was standardised, and each later symptom was regressed on all earlier "
+        f"symptoms {how}."
+    ]
+    if len(covariates := result.panel.covariates.columns):
+        lines.append(f"We adjusted for {series(covariates)}, without a penalty.")
+    return lines
+
+
+def _scoring(result: Parts) -> list[str]:
+    anchors, count = result.model.anchors, len(result.table)
+    anchor = f"{anchors.iloc[0]:g}"
+    if anchors.nunique() > 1:
+        anchor = f"from {anchors.min():g} to {anchors.max():g}, depending on the symptom"
+    weights = result.scores.utility_weights
+    used = weights[weights > 0].rename(lambda name: measure_name(name).lower())
+    mean = f"the equally weighted mean of {series(used.index)}, each"
+    if len(used) == 1:
+        mean = f"here {used.index[0]} alone,"
+    elif used.nunique() > 1:
+        mean = f"the weighted mean of {series(f'{n} ({w:g})' for n, w in used.items())}, each"
+    whom = "the one candidate" if count == 1 else f"each of {count} candidates in turn"
+    return [
+        f"Following tSymPerturb (Zhu et al., 2026), we moved {whom} to its anchor ({anchor}) at "
+        "the earlier wave, and computed the change that the model implies at the later wave.",
+        "Targets were ranked by the temporal virtual perturbation priority score (tVPPS), "
+        f"{mean} rescaled from 0 to 100 across the candidates.",
+        *(sentence for name, sentence in _utility_settings(result).items() if weights[name] > 0),
+        _outcome_weights(result),
+    ]
+
+
+def _utility_settings(result: Parts) -> dict[str, str]:
+    """What each utility depends on, to be said only of those that count."""
+    plan = result.scores.plan
+    partners = "every other candidate" if plan.partners is None else "partners that we specified"
+    return {
+        "breadth": "Breadth counted the symptoms that improved by at least "
+        f"{plan.breadth_threshold:g} SD.",
+        "module_reach": "Module reach counted the modules that improved by at least "
+        f"{plan.module_threshold:g} SD on average.",
+        "communication": "For communication, a target's outgoing paths were weakened by "
+        f"{100 * plan.block:g}%, over routes of up to {counted(plan.horizon, 'step')} with a "
+        f"discount of {plan.gamma:g} a step.",
+        "combination": f"For combination, each target was paired with {partners}.",
+    }
+
+
+def _outcome_weights(result: Parts) -> str:
+    weights = result.model.axis.series(
+        resolve(result.scores.plan, result.model).outcome_weights, "weight"
+    )
+    if weights.nunique() == 1:
+        return "Outcomes were weighted equally."
+    usual = weights.mode().iloc[-1]
+    others = (f"{name} {weight:g}" for name, weight in weights[weights != usual].items())
+    return f"The outcomes' weights were {series(others)}, and otherwise {usual:g}."
+
+
+def _checking(result: Parts) -> list[str]:
+    lines = []
+    if result.signal:
+        lines.append(
+            "We tested for cross-lagged prediction beyond persistence with "
+            f"{len(result.signal.null):,} permutations, and compared ten-fold held-out R² with "
+            "that of persistence alone."
+        )
+    if result.bootstrap:
+        lines.append(
+            f"Rank intervals (95%) come from {counted(result.n_resamples, 'bootstrap resample')} "
+            "of people, each repeating the whole analysis."
+        )
+    else:
+        lines.append("Sampling error was not assessed.")
+    if result.stability:
+        lines.append(
+            "Correlation-stability (CS) coefficients (Epskamp et al., 2018) come from "
+            f"{len(result.stability.correlations):,} case-dropping subsamples."
+        )
+    if result.sensitivity:
+        lines.append(f"We varied {choices(result.sensitivity.table['choice'])}, one at a time.")
+    if result.weight_sensitivity:
+        draws = len(result.weight_sensitivity.ranks)
+        lines.append(f"We also ranked the targets under {draws:,} random sets of utility weights.")
+    if result.waves:
+        count, possible = len(result.waves.transitions), len(result.panel.waves) - 1
+        which = f"The {count}" if count == possible else f"{count} of the {possible}"
+        lines.append(f"{which} transitions between waves were fitted separately and compared.")
+    bridge = " and bridge expected influence (Jones et al., 2021)"
+    lines.append(
+        "From the standardised paths we computed strength and expected influence (Robinaugh et "
+        f"al., 2016), in and out{f',{bridge}' * (result.model.modules.nunique() > 1)}."
+    )
+    return lines

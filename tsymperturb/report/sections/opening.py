@@ -1,0 +1,46 @@
+"""The head of the report: the verdict, its rivals and the leading targets."""
+
+from collections.abc import Sequence
+
+from ...analysis import findings
+from ...analysis.summary import ALERTS
+from ...analysis.verdict import alerts
+from ...core.errors import CAUTION
+from ..document import Callout, Section, Table, Terms, Text, section
+from .subject import Subject
+
+
+def opening(subject: Subject, warned: Sequence[str], simulated: bool) -> Section:
+    """Whatever could overturn the ranking comes before it."""
+    result, verdict = subject.result, subject.verdict
+    warnings = subject.bullets(dict.fromkeys([*alerts(result), *warned]))
+    facts = findings.checks(result) | findings.basis(result)
+    invented = Text(
+        "Its symptom names are labels on invented numbers.", lead="This study is simulated."
+    )
+    return section(
+        "answer",
+        "",
+        invented if simulated else None,
+        Callout("verdict", verdict.level, verdict.headline, [Text(subject.phrase(verdict.detail))]),
+        warnings and Callout("warnings", "unsure", ALERTS, [warnings]),
+        Text(findings.answer(result), "body" if subject.unsupported else "answer"),
+        Text(
+            f"{CAUTION} They say what the fitted network predicts at the later wave if a symptom "
+            "is removed at the earlier one."
+        ),
+        _leading(subject),
+        Terms({name: subject.phrase(text) for name, text in facts.items()}),
+    )
+
+
+def _leading(subject: Subject) -> Table:
+    table = findings.leading(subject.result, dash="–")
+    note = (
+        "tVPPS, the temporal virtual perturbation priority score, runs from 0 to 100 and only "
+        "compares these candidates. Efficacy is the mean predicted improvement, in follow-up SDs."
+    )
+    if "First" in table:
+        note += " The percentages are shares of resamples."
+    title = "The order, for the record" if subject.unsupported else "The leading targets"
+    return Table("leading", title, table, note, files=["targets.csv"])

@@ -1,0 +1,94 @@
+"""Who and what was studied, and how to run it again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ...analysis import naming
+from ...analysis.verdict import alerts, notes
+from ...core.wording import codes, wave_name
+from .. import settings, sheets
+from ..document import Items, Section, Table, Text, section
+from ..inputs import short_name
+from .subject import Subject
+
+
+def sample(subject: Subject) -> Section:
+    result = subject.result
+    rest = subject.bullets(note for note in notes(result) if note not in alerts(result))
+    beyond = Text(
+        f"The fit did not stop at complete pairs. It used all {result.fitted.n_used:,} people "
+        "with any score."
+    )
+    return section(
+        "sample",
+        "The sample and its symptoms",
+        subject.table(
+            "flow",
+            "From everyone in the data to complete pairs",
+            sheets.flow(result),
+            "Each person is counted under the first reason that applies.",
+            "tables/flow.csv",
+        ),
+        beyond if result.fitted.missing == "em" else None,
+        _attrition(subject),
+        _symptoms(subject),
+        rest and section("notes", "Notes from reading and fitting", rest),
+    )
+
+
+def checksums(inputs: Mapping[str, Any]) -> dict[str, str]:
+    """The SHA-256 of each input file, by its name."""
+    files = [entry for entry in (*inputs.get("data", ()), inputs.get("sheet")) if entry]
+    return {short_name(entry, files): entry["sha256"] for entry in files}
+
+
+def repeating(checksums: Mapping[str, str]) -> Section:
+    software = ", ".join(f"{name} {number}" for name, number in settings.versions().items())
+    return section(
+        "repeat",
+        "Repeating this run",
+        Text(f"tsymperturb repeat {settings.NAME} --out again", "command")
+        if checksums
+        else Text(
+            f"Give tsp.analyze the same panel, with the plan and the options in {settings.NAME}."
+        ),
+        Items([f"{name}: SHA-256 {digest}" for name, digest in checksums.items()])
+        if checksums
+        else None,
+        Text(f"The fitted network is in model.json. Software: {software}.", "aside"),
+    )
+
+
+def _attrition(subject: Subject) -> Table | None:
+    attrition = subject.result.attrition
+    if not attrition.n_lost:
+        return None
+    lost = attrition.table.drop(columns="n_lost")
+    largest = lost.iloc[1:].sort_values("difference", key=abs, ascending=False, kind="stable")
+    return subject.table(
+        "attrition",
+        f"Means at {wave_name(attrition.waves[0])} among the complete pairs and the others",
+        pd.concat([lost.iloc[:1], largest.head(5)]),
+        "The overall mean, then the largest differences. A difference is lost minus kept, in SDs.",
+        "tables/attrition.csv",
+    )
+
+
+def _symptoms(subject: Subject) -> Table:
+    """Also the key to the codes in the figures and the other tables."""
+    model = subject.result.model
+    table = sheets.symptoms(subject.result).rename_axis("name").reset_index()
+    short = list(codes(model.symptoms).values())
+    if short != model.symptoms:
+        table.insert(0, "code", short)
+    idle = {
+        "label": naming.names(model) == dict(zip(model.symptoms, model.symptoms, strict=True)),
+        "module": model.modules.nunique() == 1,
+        "weight": model.weights.nunique() == 1,
+        "candidate": table["candidate"].all(),
+    }
+    table = table.drop(columns=[column for column, same in idle.items() if same])
+    note = "The means are those of the people used, at the earlier wave."
+    return subject.table("symptoms", "The symptoms", table, note, "tables/symptoms-used.csv")

@@ -1,0 +1,130 @@
+"""What every section is written from, and the blocks that several of them use."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ...analysis import findings, naming
+from ...analysis.parts import Parts
+from ...analysis.verdict import Verdict, cross_lagged_paths, notes, verdict
+from ...core.wording import measure_name
+from ..cells import Style
+from ..document import Callout, Items, See, Table, Text
+
+TOP = 30
+"""The most targets that a figure with a row for each shows. The CSV files have them all."""
+TOP_IN_GRID = 10
+
+_HEADINGS = {
+    "spearman": "Rank correlation",
+    "cross_lagged_paths": "Cross-lagged paths",
+    "edge_correlation": "Path correlation",
+    "edge_overlap": "Path overlap",
+    # Soft hyphens let the widest table fit a page.
+    "communication": "Communi\xadcation",
+    "combination": "Combi\xadnation",
+    "single_target": "Target alone",
+    "single_partner": "Partner alone",
+    "p_value": "p",
+    "p_adjusted": "Adjusted p",
+    "sd": "SD",
+    "n": "n",
+}
+_STYLES: dict[str, Style] = {
+    "tvpps": 1,
+    "p_value": "p",
+    "p_adjusted": "p",
+    "top_overlap": "%",
+    "edge_overlap": "%",
+    **dict.fromkeys(("spearman", "edge_correlation", "persistence_correlation"), "r"),
+}
+_SYMPTOM_COLUMNS = {"symptom", "source", "outcome", "target", "partner", "variable", "top_target"}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An analysis, and how to phrase the package's messages for whoever ran it."""
+
+    result: Parts
+    phrase: Callable[[str], str] = str
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict(self.result)
+
+    @property
+    def unsupported(self) -> bool:
+        return self.verdict.level == "bad"
+
+    @property
+    def ranked(self) -> bool:
+        """Whether there are candidates to compare."""
+        return len(self.result.table) > 1
+
+    @property
+    def n_paths(self) -> int:
+        return cross_lagged_paths(self.result.model)
+
+    @property
+    def utilities(self) -> pd.Series:
+        """The weights of the utilities that count in tVPPS."""
+        weights = self.result.scores.utility_weights
+        return weights[weights > 0]
+
+    def among(self, most: int) -> str:
+        return f"the {most} leading targets" if len(self.result.table) > most else "the targets"
+
+    def not_run(self, part: str) -> Text | None:
+        reason = self.result.skipped.get(part)
+        return Text(self.phrase(reason), lead="Not run.") if reason else None
+
+    def bullets(self, lines: Iterable[str]) -> Items | None:
+        entries = [self.phrase(line) for line in lines]
+        return Items(entries) if entries else None
+
+    def remarks(self, lines: Iterable[str]) -> Items | None:
+        """A part's own notes, without those that the analysis as a whole has."""
+        said = notes(self.result)
+        return self.bullets(line for line in lines if line not in said)
+
+    def reminder(self, name: str) -> Callout | None:
+        """The verdict again, where a bad one could be forgotten."""
+        if not self.unsupported:
+            return None
+        words = f"This is shown only for the record. {findings.REPEATS_ANYWAY}"
+        return Callout(f"{name}-reminder", "bad", self.verdict.headline, [Text(words)])
+
+    def table(
+        self,
+        name: str,
+        title: str,
+        frame: pd.DataFrame,
+        note: str,
+        *files: str,
+        digits: int = 2,
+        styles: Mapping[str, Style] | None = None,
+    ) -> Table:
+        """A result's table with words for its headings, and labels or codes for its symptoms."""
+        frame = frame.reset_index(drop=not any(frame.index.names))
+        short = naming.short_names(self.result.model)
+        named = frame.columns.intersection(list(_SYMPTOM_COLUMNS))
+        for column in named:
+            frame[column] = [short.get(entry, entry) for entry in frame[column]]
+        words: Sequence[str | See] = [note]
+        if len(named) and short != naming.names(self.result.model):
+            words = [note, " The codes are in the list of symptoms", See("symptoms"), "."]
+        chosen = dict.fromkeys(frame.columns, digits) | _STYLES | dict(styles or {})
+        rounding = {heading(column): chosen[column] for column in frame.columns}
+        return Table(name, title, frame.rename(columns=heading), words, rounding, files)
+
+
+def heading(name: str) -> str:
+    """A column's name as a table shows it. One that begins with a capital is already so."""
+    return _HEADINGS.get(name, name if name[:1].isupper() else measure_name(name))
+
+
+def telling(agreement: pd.DataFrame, top: int, candidates: int) -> pd.DataFrame:
+    """A top that holds every candidate always overlaps in full, which is no agreement."""
+    return agreement if top < candidates else agreement.drop(columns="top_overlap")

@@ -1,0 +1,82 @@
+"""The transitions of a study with three or more waves."""
+
+from ... import plot
+from ...analysis import transitions
+from ...analysis.naming import span
+from .. import sheets
+from ..document import Block, Figure, Section, Text, section
+from .subject import TOP, Subject, telling
+
+_MOST_PAIRS = 15
+"""With more pairs of transitions than this, only neighbours are shown."""
+
+
+def waves(subject: Subject) -> Section | None:
+    result = subject.result
+    if len(result.panel.waves) == 2:
+        return None
+    failed = [
+        Text(subject.phrase(reason), lead=f"Could not fit {part}.")
+        for part, reason in result.skipped.items()
+        if part.startswith("the transition")
+    ]
+    return section(
+        "waves",
+        "Other waves",
+        subject.reminder("waves"),
+        Text(
+            f"The rest of this report concerns one network, {span(result)}. Here each pair of "
+            f"neighbouring waves has its own. {' '.join(transitions.findings(result))}".strip()
+        ),
+        *failed,
+        subject.not_run("waves"),
+        *_comparison(subject),
+    )
+
+
+def _comparison(subject: Subject) -> list[Block | None]:
+    result, model = subject.result, subject.result.model
+    comparison, each = result.waves, sheets.transitions(result)
+    if comparison is None or each is None:
+        return []
+    agreement = telling(comparison.table, comparison.top, len(result.table))
+    note = (
+        "Path overlap is the share of cross-lagged paths in either network that are in both, with "
+        "the same sign."
+    )
+    if len(agreement) > _MOST_PAIRS:
+        agreement = agreement.groupby(level=0, sort=False).head(1)
+        note += " Only neighbouring transitions are shown."
+    ranks = Figure(
+        "wave-agreement",
+        "The ranks in each transition",
+        lambda: plot.wave_agreement(comparison, top=TOP, model=model),
+        "The targets' ranks in each transition.",
+        "Follow a target from one transition to the next. If its rank jumps, the network has "
+        "changed or is poorly estimated.",
+        ["tables/wave-ranks.csv"],
+    )
+    tested = "A p above 0.05 means that a transition's paths may be noise. "
+    return [
+        subject.table(
+            "transitions",
+            "Each transition",
+            each,
+            f"{tested if result.wave_signals else ''}Persistence is standardised.",
+            "tables/transitions.csv",
+        ),
+        Text("Each transition's paths are in tables/transition-edges.csv.", "aside"),
+        ranks if subject.ranked else None,
+        subject.table(
+            "agreement",
+            "Agreement between transitions",
+            agreement,
+            note,
+            "tables/wave-agreement.csv",
+        ),
+        Text(
+            "Sampling error alone keeps agreement below 1, so low agreement may mean change or "
+            "noise. Rankings can also agree through means and persistence alone. Look at the "
+            "paths before you assume that one network holds throughout."
+        ),
+    ]

@@ -1,0 +1,185 @@
+"""An analysis's tables in full: each is a CSV file, and a sheet of the workbook."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from ..analysis import findings
+from ..analysis.parts import Parts
+from ..scoring.centrality import centrality
+from .document import Sheet
+
+_PATHS = "The source at the earlier wave predicts the outcome at the later one."
+_MATRIX = "Each column (earlier wave) predicts each row (later wave)."
+
+
+def edges(result: Parts) -> pd.DataFrame:
+    """The non-zero paths, with their intervals if there was a bootstrap."""
+    if result.bootstrap is None:
+        return result.model.to_edges()
+    return result.bootstrap.edges.query("weight != 0").reset_index(drop=True)
+
+
+def symptoms(result: Parts) -> pd.DataFrame:
+    return result.model.sheet.assign(mean=result.model.source_mean)
+
+
+def flow(result: Parts) -> pd.DataFrame:
+    return result.attrition.flow.rename_axis("step").to_frame()
+
+
+def transitions(result: Parts) -> pd.DataFrame | None:
+    """Each transition, with its signal test if there was one."""
+    if result.waves is None:
+        return None
+    tests = {label: test.p_value for label, test in result.wave_signals.items()}
+    table = result.waves.transitions
+    return table.assign(p_value=pd.Series(tests)) if tests else table
+
+
+def stacked(tables: dict[Any, pd.DataFrame], *names: str) -> pd.DataFrame | None:
+    """Tables one under another, with their keys in the first columns."""
+    if not tables:
+        return None
+    whole = pd.concat(tables, names=list(names))
+    return whole.droplevel(-1) if whole.index.names[-1] is None else whole
+
+
+def _matrix(B: pd.DataFrame) -> pd.DataFrame:
+    return B.rename_axis(index="outcome (row) from source (column)", columns=None)
+
+
+def _permutations(result: Parts) -> pd.DataFrame | None:
+    if result.signal is None:
+        return None
+    drawn = pd.Index(["observed", *range(1, len(result.signal.null) + 1)], name="permutation")
+    return pd.DataFrame({"statistic": [result.signal.statistic, *result.signal.null]}, drawn)
+
+
+SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
+    "targets.csv": (
+        "The targets, best first, with tVPPS, the raw utilities and any resampled ranks.",
+        lambda r: r.table,
+    ),
+    "edges.csv": (f"The paths that are not zero. {_PATHS}", edges),
+    "tables/path-matrix.csv": (
+        f"The paths in the data's own units. {_MATRIX}",
+        lambda r: _matrix(r.model.B),
+    ),
+    "tables/path-matrix-standardized.csv": (
+        f"The standardised paths. {_MATRIX}",
+        lambda r: _matrix(r.model.standardized_B),
+    ),
+    "tables/symptoms-used.csv": ("The symptoms, with their means at the earlier wave.", symptoms),
+    "tables/flow.csv": ("From everyone in the data to complete pairs.", flow),
+    "tables/attrition.csv": (
+        "Earlier means among the complete pairs (kept) and the others (lost).",
+        lambda r: r.attrition.table,
+    ),
+    "tables/covariates.csv": (
+        "The effect of each covariate (column) on each later symptom (row).",
+        lambda r: None if r.model.covariate_effects.empty else r.model.covariate_effects,
+    ),
+    "tables/profile.csv": ("The utilities, rescaled from 0 to 100.", lambda r: r.scores.normalized),
+    "tables/responses.csv": (
+        "Each knockout's predicted improvement in each outcome, in follow-up SDs.",
+        lambda r: findings.responses(r).to_frame(),
+    ),
+    "tables/dose-curves.csv": (
+        "Efficacy by dose (row) and target (column), in follow-up SDs.",
+        lambda r: r.dose_curve and r.dose_curve.table,
+    ),
+    "tables/pairs.csv": (
+        "What each pair of targets gains, in follow-up SDs.",
+        lambda r: r.pairs and r.pairs.table,
+    ),
+    "tables/blocked-edges.csv": (
+        f"The predicted effect of weakening each path. {_PATHS}",
+        lambda r: r.blocked_edges and r.blocked_edges.table,
+    ),
+    "tables/centrality.csv": (
+        "Each candidate's tVPPS, outgoing centralities and mean score.",
+        lambda r: r.centrality and r.centrality.values,
+    ),
+    "tables/centrality-agreement.csv": (
+        "How far centrality and burden agree with tVPPS.",
+        lambda r: r.centrality and r.centrality.table,
+    ),
+    "tables/cross-lagged-centrality.csv": (
+        "Each symptom's centralities without its autoregressive path, as in qgraph.",
+        lambda r: centrality(r.model, diagonal=False).table.drop(columns="burden"),
+    ),
+    "tables/module-paths.csv": (
+        f"The standardised cross-lagged paths within and between modules. {_PATHS}",
+        lambda r: centrality(r.model).module_paths if r.model.modules.nunique() > 1 else None,
+    ),
+    "tables/signal.csv": (
+        "The signal test and held-out R², for each outcome.",
+        lambda r: r.signal and r.signal.table,
+    ),
+    "tables/signal-permutations.csv": (
+        "The signal test's statistic, as observed and under persistence alone.",
+        _permutations,
+    ),
+    "tables/intervals.csv": (
+        "95% bootstrap intervals of tVPPS and the raw utilities.",
+        lambda r: r.bootstrap and r.bootstrap.intervals,
+    ),
+    "tables/all-edges.csv": (
+        f"Every possible path with its 95% bootstrap interval. {_PATHS}",
+        lambda r: r.bootstrap and r.bootstrap.edges,
+    ),
+    "tables/rank-distribution.csv": (
+        "The share of resamples that gave each target (row) each rank (column).",
+        lambda r: r.bootstrap and r.bootstrap.rank_distribution,
+    ),
+    "tables/outranks.csv": (
+        "The share of resamples in which the row's target ranks above the column's.",
+        lambda r: r.bootstrap and r.bootstrap.outranks,
+    ),
+    "tables/stability.csv": (
+        "The share of subsamples that correlate above 0.7 with the full sample.",
+        lambda r: r.stability and r.stability.table,
+    ),
+    "tables/stability-subsamples.csv": (
+        "Each subsample's correlation with the full sample.",
+        lambda r: r.stability and r.stability.correlations,
+    ),
+    "tables/cs-coefficients.csv": (
+        "The correlation-stability (CS) coefficient of each measure.",
+        lambda r: r.stability and r.stability.cs.rename_axis("measure").to_frame(),
+    ),
+    "tables/sensitivity.csv": (
+        "Agreement with the ranking when one choice is changed at a time.",
+        lambda r: r.sensitivity and r.sensitivity.table,
+    ),
+    "tables/sensitivity-ranks.csv": (
+        "Each target's rank when one choice is changed at a time.",
+        lambda r: r.sensitivity and r.sensitivity.ranks,
+    ),
+    "tables/random-weights.csv": (
+        "The ranks under random utility weights.",
+        lambda r: r.weight_sensitivity and r.weight_sensitivity.table,
+    ),
+    "tables/transitions.csv": ("Each transition between neighbouring waves.", transitions),
+    "tables/transition-edges.csv": (
+        f"Each transition's paths that are not zero. {_PATHS}",
+        lambda r: stacked({t: m.to_edges() for t, m in r.transitions.items()}, "transition"),
+    ),
+    "tables/wave-agreement.csv": (
+        "The agreement of each pair of transitions.",
+        lambda r: r.waves and r.waves.table,
+    ),
+    "tables/wave-ranks.csv": (
+        "Each target's rank in each transition.",
+        lambda r: r.waves and r.waves.ranks,
+    ),
+}
+"""What each file holds, and its table, or `None` where that part was not run."""
+
+
+def sheets(result: Parts) -> dict[str, Sheet]:
+    """The tables that this analysis has, by file name."""
+    found = {name: Sheet(words, table(result)) for name, (words, table) in SHEETS.items()}
+    return {name: sheet for name, sheet in found.items() if sheet.frame is not None}
