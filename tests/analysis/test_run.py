@@ -29,7 +29,7 @@ def test_each_part_is_what_its_own_function_gives(panel):
         "bootstrap": tsp.bootstrap(panel, plan, n_resamples=30, **options),
         "signal": tsp.check_signal(panel, **options),
         "stability": tsp.stability(panel, plan, n_resamples=30, **options),
-        "sensitivity": tsp.sensitivity(panel, plan, **options),
+        "sensitivity": tsp.sensitivity(panel, plan, penalties=["scaled", 0.03, "cv", "adaptive"], **options),
         "weight_sensitivity": tsp.weight_sensitivity(model, plan, rng=7),
         "attrition": tsp.attrition(panel, waves=(2, 3)),
         "dose_curve": tsp.dose_curve(model, found.table.index, **weights),

@@ -8,7 +8,7 @@ from ..core.errors import counted, listing
 from ..core.wording import percent, series
 from ..estimate.attrition import SEE_ATTRITION
 from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
-from . import transitions
+from . import readings, transitions
 from .naming import leaders, names, span, spoken_names
 from .parts import NO_RESAMPLING, Parts
 from .verdict import unsupported
@@ -25,6 +25,7 @@ PARTS = {
     "weight_sensitivity": "random utility weights",
     "sensitivity": "sensitivity to other choices",
     "waves": "the comparison of transitions",
+    "adaptive": "the adaptive penalty",
     "dose_curve": "dose curves",
     "pairs": "pairs of targets",
     "blocked_edges": "blocked paths",
@@ -82,6 +83,7 @@ def checks(result: Parts) -> dict[str, str]:
     """A sentence on each check of the ranking, and on those that were not made."""
     found = {"Worsening": harm_by_leaders(result)}
     found |= {"Robustness": REPEATS_ANYWAY} if unsupported(result) else robustness(result)
+    found["Penalty"] = readings.adaptive_advice(result)
     found["Other waves"] = " ".join(transitions.findings(result))
     found["Not checked"] = " ".join(_skipped(result))
     return {name: text for name, text in found.items() if text}
@@ -136,9 +138,18 @@ def choices(changed: pd.Series) -> str:
 def basis(result: Parts) -> dict[str, str]:
     """Whom and what the ranking rests on."""
     fitted, anchors = result.fitted, result.model.anchors
-    people = (
-        f"{fitted.n_used:,} used and {fitted.n_people - fitted.n_used:,} left out, {span(result)}."
-    )
+    late = result.attrition.n_unrecruited if len(fitted.waves) == 2 else 0
+    late = min(late, fitted.n_people - fitted.n_used)
+    people = f"{fitted.n_used:,} used and {fitted.n_people - fitted.n_used - late:,} left out"
+    people += f", {span(result)}.{f' Another {late:,} joined later.' * bool(late)}"
+    if len(fitted.waves) > 2:
+        people += f" The paths rest on {fitted.n_pairs:,} transitions, each of one person."
+    elif fitted.n_pairs not in (None, fitted.n_used):
+        people += f" Only {fitted.n_pairs:,} have scores at both waves."
+    if fitted.effective_size:
+        people += f" With survey weights, the effective size is {fitted.effective_size:,.0f}."
+    if fitted.n_clusters:
+        people += f" They are in {fitted.n_clusters:,} clusters."
     anchor = f"{anchors.iloc[0]:g} for every symptom"
     if anchors.nunique() > 1:
         anchor = listing(f"{name} {value:g}" for name, value in anchors.items())

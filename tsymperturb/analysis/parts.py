@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..data.panel import Panel
 from ..estimate.attrition import Attrition
+from ..estimate.estimators import Estimator, checked_estimator
 from ..model.clpn import CLPN
 from ..model.records import Estimation
 from ..perturb.blocking import EdgeRanking
@@ -46,6 +47,10 @@ class Parts:
     skipped: dict[str, str] = field(default_factory=dict)
     seed: int = 1
     _: KW_ONLY
+    estimator: Estimator = field(default_factory=checked_estimator)
+    readings: dict[str, Scores] = field(default_factory=dict)
+    adaptive: Scores | None = None
+    group: tuple[str, ...] = ()
     transitions: dict[str, CLPN] = field(default_factory=dict)
 
     @property
@@ -69,8 +74,8 @@ class Parts:
         """The keywords with which `analyze` repeats this, with every default spelt out."""
         return {
             "waves": self.fitted.waves,
-            "penalty": self.fitted.penalty,
-            "missing": self.fitted.missing,
+            **self.estimator.settings(),
+            "group": self.group or None,
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }

@@ -28,6 +28,11 @@ class Analysis(Parts, Result):
         The results of the functions with these names. A part that was not run is `None`.
     blocked_edges, centrality, waves
         The results of `rank_edges`, `compare_centrality` and `compare_waves`.
+    estimator
+        The estimator, with its penalty and its handling of missing scores.
+    readings, adaptive
+        The `Scores` by each other estimator that the data allow, by its name, and those under
+        the adaptive penalty.
     transitions, wave_signals
         With three or more waves, the model of each transition that could be fitted, and
         `check_signal` for each that could be tested.

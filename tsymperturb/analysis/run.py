@@ -1,18 +1,21 @@
 """`analyze`: the whole analysis of a study, with every check that belongs beside a ranking."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from ..core.arguments import integer
+from ..core.arguments import Names, distinct_names, integer
 from ..core.errors import InputError
 from ..core.limits import MAX_RESAMPLES, refuse_above
 from ..data.panel import Panel
 from ..estimate.attrition import attrition
-from ..estimate.estimator import Penalty
-from ..estimate.fit import fit
+from ..estimate.estimators import ESTIMATORS, Kind, checked_estimator
+from ..estimate.estimators.severity import FEWEST_SYMPTOMS
+from ..estimate.fit import Fitted, fitted
+from ..estimate.penalties import Penalty
+from ..estimate.preparation import Waves
 from ..perturb.blocking import rank_edges
 from ..perturb.dosage import dose_curve
 from ..scoring.centrality import compare_centrality
@@ -20,11 +23,12 @@ from ..scoring.plan import Plan
 from ..scoring.score import score
 from ..strategy.combinations import pairs
 from ..uncertainty.agreement import compare_waves
-from ..uncertainty.bootstrap import bootstrap
+from ..uncertainty.bootstrap import bootstrap_of
 from ..uncertainty.random_weights import weight_sensitivity
-from ..uncertainty.sensitivity import sensitivity
+from ..uncertainty.sensitivity import sensitivity_of
 from ..uncertainty.signal import check_signal
-from ..uncertainty.stability import DROPPED, stability
+from ..uncertainty.stability import DROPPED, stability_of
+from . import readings
 from .parts import NO_RESAMPLING, Parts
 from .result import Analysis
 
@@ -35,9 +39,11 @@ def analyze(
     panel: Panel,
     plan: Plan | None = None,
     *,
-    waves: Sequence[Hashable] | None = None,
+    waves: Waves = None,
     penalty: Penalty = "scaled",
     missing: str = "complete",
+    estimator: Kind = "lagged",
+    group: Names | None = None,
     n_resamples: int = 1000,
     rng: int = 1,
     n_jobs: int = 1,
@@ -51,10 +57,12 @@ def analyze(
 
     Parameters
     ----------
-    panel, waves, penalty, missing
+    panel, waves, penalty, missing, estimator
         As for `fit`. With three or more waves, all the transitions are also compared.
     plan
         As for `score`.
+    group
+        One or more of the panel's groups, whose networks and rankings are compared.
     n_resamples
         How many resamples the bootstrap draws; `stability` draws as many, up to 1,000. With 0,
         these two, the signal test and the random utility weights are all left out.
@@ -77,13 +85,20 @@ def analyze(
     n_resamples = integer(n_resamples, "n_resamples (--bootstrap)", 0)
     refuse_above(n_resamples, MAX_RESAMPLES, "Resamples", "1,000 are enough for most studies.")
     seed = integer(rng, "rng (--seed)", 0)
-    settings: dict[str, Any] = {"penalty": penalty, "missing": missing, "rng": seed}
-    run = _Run(settings, waves, n_resamples, {"n_jobs": n_jobs, "progress": progress})
-    scores = score(fit(panel, waves=waves, **settings), plan)
+    groups = () if group is None else tuple(distinct_names(group, "group (--group)"))
+    fit = fitted(panel, waves, checked_estimator(penalty, missing, estimator), seed)
+    run = _Run(fit, n_resamples, {"rng": seed, "n_jobs": n_jobs, "progress": progress})
     parts = Analysis(
-        panel, scores.model, scores, attrition(panel, waves=waves), skipped=run.skipped, seed=seed
+        panel,
+        fit.model,
+        score(fit.model, plan),
+        attrition(panel, waves=fit.sample.waves),
+        skipped=run.skipped,
+        seed=seed,
+        estimator=fit.estimator,
+        group=groups,
     )
-    parts = replace(parts, **_for_the_verdict(parts, run))
+    parts = replace(parts, **_resampling(parts, run), **_readings(parts, run))
     if on_verdict:
         on_verdict(parts)
     return replace(
@@ -95,10 +110,10 @@ def analyze(
 class _Run:
     """What the steps of one analysis share."""
 
-    settings: dict[str, Any]
-    waves: Any
+    fit: Fitted
     n_resamples: int
     work: dict[str, Any]
+    """The seed, the workers and whether to show progress."""
     skipped: dict[str, str] = field(default_factory=dict)
 
     def side(self, name: str, compute: Callable[[], Part], *, random: bool = False) -> Part | None:
@@ -113,18 +128,16 @@ class _Run:
             return None
 
 
-def _for_the_verdict(parts: Parts, run: _Run) -> dict[str, Any]:
-    panel, plan = parts.panel, parts.scores.plan
-    shared = run.settings | run.work | {"waves": run.waves}
+def _resampling(parts: Parts, run: _Run) -> dict[str, Any]:
+    plan, resampled = parts.scores.plan, None
     # The bootstrap is no side analysis: if it was asked for and cannot be run, nothing is.
-    resampled = None
     if run.n_resamples:
-        resampled = bootstrap(panel, plan, n_resamples=run.n_resamples, **shared)
-    signal = run.side("signal", partial(check_signal, panel, **shared), random=True)
+        resampled = bootstrap_of(run.fit, plan, n_resamples=run.n_resamples, **run.work)
+    signal = run.side("signal", partial(_signal, run.fit, run), random=True)
     if not run.n_resamples:
         run.skipped["bootstrap"] = NO_RESAMPLING
     subsamples = min(max(run.n_resamples, len(DROPPED)), 1000)
-    dropping = partial(stability, panel, plan, n_resamples=subsamples, **shared)
+    dropping = partial(stability_of, run.fit, plan, n_resamples=subsamples, **run.work)
     return {
         "bootstrap": resampled,
         "signal": signal,
@@ -132,13 +145,35 @@ def _for_the_verdict(parts: Parts, run: _Run) -> dict[str, Any]:
     }
 
 
+def _signal(fit: Fitted, run: _Run) -> Any:
+    own = {"penalty": fit.estimator.penalty, "missing": fit.estimator.missing}
+    return check_signal(fit.panel, waves=fit.sample.waves[:2], **own, **run.work)
+
+
+def _readings(parts: Parts, run: _Run) -> dict[str, Any]:
+    """The rankings by the other estimators, and under the adaptive penalty."""
+    found, own, panel = {}, parts.estimator, parts.panel
+    for name in readings.READINGS:
+        kind = ESTIMATORS.get(name)
+        # A reading that the study's design rules out was not skipped: it does not exist.
+        too_few = name == "severity" and len(panel.symptoms) < FEWEST_SYMPTOMS
+        if kind is None or name == own.name or too_few or len(panel.waves) < kind.fewest_waves:
+            continue
+        part = f"the reading {readings.CLAUSES[name]}"
+        if scores := run.side(part, partial(readings.reading, parts, name)):
+            found[name] = scores
+    adaptive = None
+    if own.other_penalties and own.label != "adaptive":
+        adaptive = run.side("adaptive", partial(readings.adaptive, parts))
+    return {"readings": found, "adaptive": adaptive}
+
+
 def _other_choices(parts: Parts, run: _Run) -> dict[str, Any]:
-    plan = parts.scores.plan
+    plan, usual = parts.scores.plan, parts.estimator.other_penalties
     # Cross-validation resamples too.
-    penalties = None if run.n_resamples else ["scaled", 0.03]
-    choices = partial(
-        sensitivity, parts.panel, plan, penalties=penalties, waves=run.waves, **run.settings
-    )
+    penalties = [penalty for penalty in usual if run.n_resamples or penalty != "cv"]
+    penalties += ["adaptive"] * bool(usual and "adaptive" not in usual)
+    choices = partial(sensitivity_of, run.fit, plan, optional_penalties=penalties, rng=parts.seed)
     weights = partial(weight_sensitivity, parts.model, plan, rng=parts.seed)
     return {
         "sensitivity": run.side("sensitivity", choices),
@@ -164,16 +199,20 @@ def _waves(parts: Parts, run: _Run) -> dict[str, Any]:
     panel, models, signals = parts.panel, {}, {}
     if len(panel.waves) == 2:
         return {}
+    # Two waves cannot tell people's traits from their changes.
+    method = parts.estimator
+    if method.fewest_waves > 2:
+        method = checked_estimator(method.penalty, method.missing)
     for pair in pairwise(panel.waves):
-        label = f"{pair[0]} to {pair[1]}"
+        label, model, signal = f"{pair[0]} to {pair[1]}", None, None
         if pair == parts.fitted.waves:
             model, signal = parts.model, parts.signal
-        else:
-            own = partial(fit, panel, waves=pair, **run.settings)
-            model, signal = run.side(f"the transition {label}", own), None
-            if model and run.n_resamples:
-                test = partial(check_signal, panel, waves=pair, **run.settings, **run.work)
-                signal = run.side(f"the signal test for {label}", test)
+        elif fit := run.side(
+            f"the transition {label}", partial(fitted, panel, pair, method, parts.seed)
+        ):
+            model = fit.model
+            if run.n_resamples:
+                signal = run.side(f"the signal test for {label}", partial(_signal, fit, run))
         if model:
             models[label] = model
         if signal:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from ..core.errors import CAUTION
-from . import findings
+from . import findings, readings
 from .parts import Parts
 from .verdict import alerts, notes, verdict
 
@@ -26,13 +26,15 @@ Block: TypeAlias = str | pd.DataFrame | dict[str, str] | Bullets
 
 def opening(result: Parts, said: Collection[str] = ()) -> list[Block]:
     """The verdict, what could overturn it, and the leading targets. It omits what was `said`."""
-    found = verdict(result)
+    found, others = verdict(result), readings.side_by_side(result)
+    agreement = readings.agreement(result, found.level == "bad")
     return [
         found.headline,
         found.detail,
         *_bullets(ALERTS, alerts(result), said),
         findings.answer(result),
         findings.leading(result),
+        *([] if others is None else [f"Ranks under each reading. {agreement}", others]),
     ]
 
 

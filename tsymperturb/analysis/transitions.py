@@ -4,6 +4,8 @@ import pandas as pd
 
 from ..core.errors import listing
 from ..core.wording import signed
+from ..estimate.preparation import everyone
+from ..estimate.sample_notes import unequal_gaps
 from .naming import first_or_tie, short_names
 from .parts import Parts
 from .verdict import unsupported
@@ -14,7 +16,7 @@ THIN = 20
 
 def findings(result: Parts) -> list[str]:
     """Who leads each transition, how well they agree, and why they may not be comparable."""
-    return [line for say in (_first_places, agreement, _weak) if (line := say(result))]
+    return [line for say in (_first_places, agreement, _weak, _gaps) if (line := say(result))]
 
 
 def agreement(result: Parts) -> str:
@@ -65,9 +67,18 @@ def _weak(result: Parts) -> str:
     return " ".join(lines)
 
 
+def _gaps(result: Parts) -> str:
+    if not result.transitions or not unequal_gaps(result.panel, everyone(result.panel, "all")):
+        return ""
+    return (
+        f"To judge by their names, waves {listing(result.panel.waves)} are unequally far apart. "
+        "A path depends on the length of its interval, so these transitions need not agree."
+    )
+
+
 def _thin(result: Parts) -> list[str]:
     return [
         label
         for label, model in result.transitions.items()
-        if model.estimation and (model.estimation.n_pairs or model.estimation.n_used) < THIN
+        if model.estimation and (model.estimation.n_pairs or 0) < THIN
     ]

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..core.notes import Level, Note, about, as_notes
 from ..model.clpn import CLPN
 from ..uncertainty.stability import LEAST_CS
+from . import readings
 from .naming import leaders
 from .parts import Parts
 
@@ -34,7 +33,7 @@ def verdict(result: Parts) -> Verdict:
     )
     if signal and not signal.signal:
         return Verdict("bad", "No cross-lagged signal: this ranking may be noise.", detail)
-    if not cross_lagged_paths(result.model):
+    if not readings.cross_lagged_paths(result.model):
         detail = f"The ranking reflects only each symptom's own level and persistence. {detail}"
         return Verdict("bad", "No cross-lagged path was found.", detail)
     if not signal:
@@ -55,10 +54,11 @@ def unsupported(result: Parts) -> bool:
 def notes(result: Parts) -> tuple[Note, ...]:
     """All that was assumed or noticed on the way to the ranking, the most serious first."""
     # The fit has already said how many were lost; only how they differed is news.
-    lost = result.attrition._differences if result.fitted.missing == "complete" else []
-    drawn = result.bootstrap._troubles if result.bootstrap else ()
+    lost = about(result.attrition.notes, "differences") if result.fitted.missing == "complete" else ()
+    drawn = about(result.bootstrap.notes, "resamples") if result.bootstrap else ()
     found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
-    distinct = dict.fromkeys(as_notes((*found, *_instability(result.model))))
+    own = (*_instability(result.model), *readings.adaptive_warning(result))
+    distinct = dict.fromkeys(as_notes((*found, *own)))
     return tuple(sorted(distinct, key=lambda note: -note.level))
 
 
@@ -67,23 +67,21 @@ def alerts(result: Parts) -> tuple[Note, ...]:
     return tuple(note for note in notes(result) if note.level == Level.CRITICAL)
 
 
-def cross_lagged_paths(model: CLPN) -> int:
-    """How many paths join two different symptoms."""
-    B = model.arrays.B
-    return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
-
-
 def _doubt(result: Parts) -> str:
     """The gravest reason not to rely on first place, although there is signal."""
     warnings = alerts(result)
     if about(warnings, "instability"):
         return "the fitted network is unstable"
-    if warnings:
+    if len(warnings) > len(about(warnings, "penalty")):
         return "a warning could overturn the ranking"
     if len(result.table) == 1:
         return "only one candidate"
     if result.stability and result.stability.cs["tvpps"] < LEAST_CS:
         return "the ranking is unstable"
+    if warnings:
+        return "first place depends on the penalty"
+    if readings.dissenting(result):
+        return "first place depends on how the data are read"
     if len(leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
         return "first place is uncertain"
     return "resamples were too few" if result.n_resamples < ENOUGH_RESAMPLES else ""

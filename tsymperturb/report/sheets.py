@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis import findings
+from ..analysis import findings, readings
 from ..analysis.parts import Parts
 from ..scoring.centrality import centrality
 from .document import Sheet
@@ -70,6 +70,10 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
     "tables/path-matrix-standardized.csv": (
         f"The standardised paths. {_MATRIX}",
         lambda r: _matrix(r.model.standardized_B),
+    ),
+    "tables/readings.csv": (
+        "Each target's rank as fitted, and under the other readings that the data allow.",
+        lambda r: readings.ranks(r) if r.readings else None,
     ),
     "tables/symptoms-used.csv": ("The symptoms, with their means at the earlier wave.", symptoms),
     "tables/flow.csv": ("From everyone in the data to complete pairs.", flow),

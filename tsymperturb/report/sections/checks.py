@@ -1,6 +1,7 @@
 """The checks of the ranking, one by one."""
 
 from ... import plot
+from ...core.notes import about
 from ...uncertainty.stability import LEAST_CS, PREFERRED_CS
 from ..document import Block, Figure, Section, Text, section
 from .subject import TOP, Subject, heading
@@ -85,7 +86,7 @@ def _stability(subject: Subject) -> list[Block | None]:
             "preferred. These centralities include the autoregressive path.",
             "tables/cs-coefficients.csv",
         ),
-        subject.remarks(stability._troubles),
+        subject.remarks(about(stability.notes, "resamples")),
     ]
 
 
@@ -103,7 +104,7 @@ def _sensitivity(subject: Subject) -> list[Block | None]:
         "One choice is changed at a time, and a shaded rank has moved.",
         ["tables/sensitivity-ranks.csv", "tables/sensitivity.csv"],
     )
-    return [figure, subject.remarks(sensitivity._untried)]
+    return [figure, subject.remarks(about(sensitivity.notes, "untried"))]
 
 
 def _weights(subject: Subject) -> list[Block | None]:

@@ -1,5 +1,7 @@
 """Paragraphs for a paper's methods section. Every sentence is true of the run that it reports."""
 
+import pandas as pd
+
 from ... import __version__
 from ...analysis.findings import choices
 from ...analysis.naming import span
@@ -7,17 +9,7 @@ from ...analysis.parts import Parts
 from ...core.errors import counted
 from ...core.wording import measure_name, series
 from ...data.provenance import Provenance
-from ...estimate.paths import STANDARD_ERRORS
 from ...scoring.plan import resolve
-
-_PENALTIES = {
-    "scaled": "by the lasso, with autoregressive paths unpenalised and each outcome's cross-lagged "
-    f"penalty set to {STANDARD_ERRORS:g} times its residual SD over the root of the sample size",
-    "cv": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation",
-    "cv-1se": "by the lasso, with each outcome's penalty chosen by ten-fold cross-validation and "
-    "the one-standard-error rule",
-}
-
 
 def methods(result: Parts) -> list[str]:
     """The data and the network, the ranking, and the checks: a paragraph each."""
@@ -77,28 +69,64 @@ def _network(result: Parts) -> str:
 
 def _people(result: Parts) -> list[str]:
     fitted = result.fitted
-    who = "who had complete data at both waves"
+    two, at_once = len(fitted.waves) == 2, result.estimator.fewest_waves > 2
+    where = "both waves" if two else "every wave" if at_once else "two neighbouring waves"
+    who = f"who had complete data at {where}"
     if fitted.missing == "em":
-        who = (
-            "with any score at either wave; means and covariances were estimated by maximum "
-            "likelihood (the EM algorithm), assuming that values were missing at random"
+        who = "with any score at any of these waves"
+        if two:
+            who = f"with any score at either wave, of whom {fitted.n_pairs:,} had scores at both"
+    lines = [f"Of {fitted.n_people:,} people, we used the {fitted.n_used:,} {who}."]
+    if not two:
+        lines.append(
+            f"The {len(fitted.waves) - 1} transitions between waves {series(fitted.waves)} shared "
+            f"one set of paths, with each wave centred on its own means ({fitted.n_pairs:,} "
+            "pairs of visits in all)."
         )
-    return [f"Of {fitted.n_people:,} people, we used the {fitted.n_used:,} {who}."]
+    if fitted.missing == "em":
+        lines.append(
+            "Means and covariances were estimated by maximum likelihood (the EM algorithm), "
+            "assuming that values were missing at random."
+        )
+    return lines
 
 
 def _fitting(result: Parts) -> list[str]:
-    penalty = result.fitted.penalty
-    if isinstance(penalty, str):
-        how = _PENALTIES.get(penalty, f"with scikit-learn's {penalty}")
-    else:
-        how = f"by the lasso with a fixed penalty of {penalty:g}" if penalty else "by least squares"
-    lines = [
-        "Each wave was standardised, and each later symptom was regressed on all earlier "
-        f"symptoms {how}."
-    ]
-    if len(covariates := result.panel.covariates.columns):
+    panel, fitted, lines = result.panel, result.fitted, [*result.estimator.methods()]
+    if len(covariates := panel.covariates.columns):
         lines.append(f"We adjusted for {series(covariates)}, without a penalty.")
+    if fitted.effective_size:
+        lines.append(
+            f"The fit used survey weights{_column(panel.survey_weights)}, and took Kish's "
+            f"effective size, {fitted.effective_size:,.0f}, as its sample size."
+        )
+    if fitted.n_clusters:
+        lines.append(
+            f"People were in {fitted.n_clusters:,} clusters{_column(panel.clusters)}, which any "
+            "resampling, cross-validation or test kept whole."
+        )
     return lines
+
+
+def _column(values: pd.Series | None) -> str:
+    return "" if values is None or values.name is None else f" ({values.name})"
+
+
+def _readings(result: Parts) -> list[str]:
+    """The other estimators, each with what it did differently."""
+    ways = {
+        "lagged": "by the ordinary cross-lagged network",
+        "severity": "with a one-factor score of overall severity held fixed",
+        "within": "within people, by a random-intercept model (Hamaker et al., 2015)",
+    }
+    each = []
+    for name, scores in result.readings.items():
+        other = scores.model.estimation
+        assert other is not None
+        waves = f" of waves {series(other.waves)}" * (other.waves != result.fitted.waves)
+        penalty = " under the default, scaled penalty" * (other.penalty != result.fitted.penalty)
+        each.append(f"{ways[name]}{waves}{penalty}")
+    return [f"We also ranked the targets {', and '.join(each)}."] if each else []
 
 
 def _scoring(result: Parts) -> list[str]:
@@ -159,10 +187,12 @@ def _checking(result: Parts) -> list[str]:
             f"{len(result.signal.null):,} permutations, and compared ten-fold held-out R² with "
             "that of persistence alone."
         )
+    lines += _readings(result)
     if result.bootstrap:
+        drawn = "clusters" if result.fitted.n_clusters else "people"
         lines.append(
             f"Rank intervals (95%) come from {counted(result.n_resamples, 'bootstrap resample')} "
-            "of people, each repeating the whole analysis."
+            f"of {drawn}, each repeating the whole analysis."
         )
     else:
         lines.append("Sampling error was not assessed.")
@@ -175,7 +205,7 @@ def _checking(result: Parts) -> list[str]:
         lines.append(f"We varied {choices(result.sensitivity.table['choice'])}, one at a time.")
     if result.weight_sensitivity:
         draws = len(result.weight_sensitivity.ranks)
-        lines.append(f"We also ranked the targets under {draws:,} random sets of utility weights.")
+        lines.append(f"We ranked the targets under {draws:,} random sets of utility weights.")
     if result.waves:
         count, possible = len(result.waves.transitions), len(result.panel.waves) - 1
         which = f"The {count}" if count == possible else f"{count} of the {possible}"

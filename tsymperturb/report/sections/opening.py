@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...analysis import findings
+from ...analysis import findings, readings
 from ...analysis.summary import ALERTS
 from ...analysis.verdict import alerts
 from ...core.errors import CAUTION
-from ..document import Callout, Section, Table, Terms, Text, section
+from ..document import Block, Callout, Section, Table, Terms, Text, section
 from .subject import Subject
 
 
@@ -30,8 +30,24 @@ def opening(subject: Subject, warned: Sequence[str], simulated: bool) -> Section
             "is removed at the earlier one."
         ),
         _leading(subject),
+        *_readings(subject),
         Terms({name: subject.phrase(text) for name, text in facts.items()}),
     )
+
+
+def _readings(subject: Subject) -> list[Block]:
+    if (table := readings.side_by_side(subject.result)) is None:
+        return []
+    meanings = {
+        "lagged": "Unadjusted is the ordinary cross-lagged network.",
+        "severity": "Holding severity fixed takes out what one overall score predicts.",
+        "within": "The reading within people takes out each person's stable level.",
+    }
+    note = " ".join(meanings[name] for name in subject.result.readings)
+    return [
+        Text(subject.phrase(readings.agreement(subject.result, subject.unsupported))),
+        Table("readings", "Ranks under each reading", table, note, files=["tables/readings.csv"]),
+    ]
 
 
 def _leading(subject: Subject) -> Table:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ...analysis import findings, naming
 from ...analysis.parts import Parts
-from ...analysis.verdict import Verdict, cross_lagged_paths, notes, verdict
+from ...analysis.readings import cross_lagged_paths
+from ...analysis.verdict import Verdict, notes, verdict
 from ...core.wording import measure_name
 from ..cells import Style
 from ..document import Callout, Items, See, Table, Text

@@ -1,0 +1,170 @@
+"""The same targets under other readings of the data, and whether those agree."""
+
+import warnings
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import InputError, ModelWarning
+from ..core.notes import Level, Note, as_notes
+from ..core.ranks import spearman
+from ..core.wording import series
+from ..estimate.estimators import Kind, checked_estimator
+from ..estimate.fit import fitted
+from ..estimate.penalties import Penalty
+from ..estimate.preparation import Waves
+from ..model.clpn import CLPN
+from ..scoring.score import Scores, score
+from .naming import first_place, names, spoken_names
+from .parts import Parts
+
+READINGS = {"lagged": "Unadjusted", "severity": "Severity held fixed", "within": "Within people"}
+CLAUSES = {
+    "lagged": "without adjustment",
+    "severity": "with severity held fixed",
+    "within": "within people",
+}
+_LIGHTER = 0.7
+"""Below this share of the default penalty, the adaptive one gives another kind of network."""
+
+
+def reading(result: Parts, name: str) -> Scores:
+    """The ranking by another estimator, with the same penalty if that estimator allows it."""
+    own = result.estimator
+    waves = _longest_run(result) if name == "within" else result.fitted.waves
+    if own.other_penalties and own.label != "scaled":
+        with suppress(InputError):
+            return _scores(result, waves, own.penalty, name)
+    return _scores(result, waves, "scaled", name)
+
+
+def adaptive(result: Parts) -> Scores:
+    """The ranking under the adaptive penalty."""
+    return _scores(result, result.fitted.waves, "adaptive", result.estimator)
+
+
+def ranks(result: Parts) -> pd.DataFrame:
+    """Every target's rank under each reading, with the analysis's own first."""
+    own = {"As fitted": result.scores.table["rank"]}
+    others = {READINGS[name]: other.table["rank"] for name, other in result.readings.items()}
+    return pd.DataFrame(own | others, index=result.table.index)
+
+
+def side_by_side(result: Parts, top: int = 3) -> pd.DataFrame | None:
+    """The ranks of the targets that lead under any reading."""
+    if not result.readings or len(result.table) == 1:
+        return None
+    table = ranks(result)
+    leading = {name for column in table for name in table[column].nsmallest(top).index}
+    shown = table[table.index.isin(leading)].rename(index=names(result.model))
+    return shown.rename_axis("Target").reset_index()
+
+
+def dissenting(result: Parts) -> list[str]:
+    """The readings that put another target first."""
+    return [name for name, other in result.readings.items() if _changes_leader(result, other)]
+
+
+def agreement(result: Parts, unsupported: bool) -> str:
+    """Whether the readings agree on first place, and what limits any of them."""
+    if not result.readings or len(result.table) == 1:
+        return ""
+    if others := dissenting(result):
+        each = (f"{CLAUSES[name]}, {_first(result, result.readings[name])}" for name in others)
+        lines = [f"The readings disagree on first place: {'; '.join(each)}."]
+    elif unsupported:
+        lines = [
+            "The readings share their first place, which is no support: they also share the "
+            "symptoms' means."
+        ]
+    else:
+        own = result.table["tvpps"]
+        each = (
+            f"{spearman(own.to_numpy(), other.table['tvpps'][own.index].to_numpy()):z.2f} "
+            f"{CLAUSES[name]}"
+            for name, other in result.readings.items()
+        )
+        lines = [f"The readings agree on first place. The rank correlation is {series(each)}."]
+    for name, other in result.readings.items():
+        lines += _limits(result, name, other.model)
+    return " ".join(lines)
+
+
+def adaptive_warning(result: Parts) -> list[Note]:
+    """A note for the top, if the adaptive penalty changes the leader."""
+    if result.adaptive is None or not _changes_leader(result, result.adaptive):
+        return []
+    text = (
+        "First place depends on the penalty. Under penalty='adaptive', which is chosen from the "
+        f"data, {_first(result, result.adaptive)}."
+    )
+    return [Note(text, Level.CRITICAL, "penalty")]
+
+
+def adaptive_advice(result: Parts) -> str:
+    """A recommendation, if the data call for a much lighter penalty than the default."""
+    if result.adaptive is None or result.estimator.label != "scaled":
+        return ""
+    other = result.adaptive.model
+    chosen = other.estimation and other.estimation.penalties
+    if not chosen or np.sum(chosen) > _LIGHTER * np.sum(result.fitted.penalties or 0):
+        return ""
+    return (
+        "These data call for a lighter penalty than the default, as small or dense networks do. "
+        f"Prefer penalty='adaptive', which keeps {cross_lagged_paths(other)} cross-lagged paths "
+        f"where the default keeps {cross_lagged_paths(result.model)}."
+    )
+
+
+def cross_lagged_paths(model: CLPN) -> int:
+    """How many paths join two different symptoms."""
+    B = model.arrays.B
+    return int(np.count_nonzero(B) - np.count_nonzero(np.diag(B)))
+
+
+def _scores(result: Parts, waves: Waves, penalty: Penalty, kind: Kind) -> Scores:
+    estimator = checked_estimator(penalty, result.estimator.missing, kind)
+    # The troubles of a side fit stand beside it, and must not pass for those of the main one.
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        model = fitted(result.panel, waves, estimator, result.seed).model
+    return score(model, result.scores.plan)
+
+
+def _longest_run(result: Parts) -> Waves:
+    """The neighbouring waves, those fitted among them, that hold the most whole transitions."""
+    panel, own = result.panel, result.fitted.waves
+    if len(own) > 2 or len(panel.waves) == 2:
+        return own
+    seen = ~np.isnan(panel.values)
+    present = seen.any(axis=2) if result.estimator.missing == "em" else seen.all(axis=2)
+    first, last = sorted(map(panel.wave_position, own))
+    runs = [
+        slice(start, stop)
+        for start in range(first + 1)
+        for stop in range(max(last + 1, start + 3), len(panel.waves) + 1)
+    ]
+    best = max(runs, key=lambda run: present[:, run].all(axis=1).sum() * (run.stop - run.start - 1))
+    return panel.waves[best]
+
+
+def _changes_leader(result: Parts, other: Scores) -> bool:
+    return set(first_place(other.table["rank"])) != set(first_place(result.table["rank"]))
+
+
+def _first(result: Parts, other: Scores) -> str:
+    first = [spoken_names(result.model)[name] for name in first_place(other.table["rank"])]
+    return f"{first[0]} comes first" if len(first) == 1 else f"{len(first)} targets tie"
+
+
+def _limits(result: Parts, name: str, model: CLPN) -> list[str]:
+    opening, lines = CLAUSES[name].capitalize(), []
+    if model.estimation and model.estimation.waves != result.fitted.waves:
+        lines.append(
+            f"The reading {CLAUSES[name]} uses waves {series(model.estimation.waves)}, and "
+            f"{model.estimation.n_used:,} people."
+        )
+    if not cross_lagged_paths(model):
+        lines.append(f"{opening}, no cross-lagged path is left, and that order says little.")
+    grave = [note for note in as_notes(model.notes) if note.level == Level.CRITICAL]
+    return lines + [f"{opening}: {note}" for note in grave if note not in result.model.notes]
