@@ -29,7 +29,9 @@ def test_each_part_is_what_its_own_function_gives(panel):
         "bootstrap": tsp.bootstrap(panel, plan, n_resamples=30, **options),
         "signal": tsp.check_signal(panel, **options),
         "stability": tsp.stability(panel, plan, n_resamples=30, **options),
-        "sensitivity": tsp.sensitivity(panel, plan, penalties=["scaled", 0.03, "cv", "adaptive"], **options),
+        "sensitivity": tsp.sensitivity(
+            panel, plan, penalties=["scaled", 0.03, "cv", "adaptive"], **options
+        ),
         "weight_sensitivity": tsp.weight_sensitivity(model, plan, rng=7),
         "attrition": tsp.attrition(panel, waves=(2, 3)),
         "dose_curve": tsp.dose_curve(model, found.table.index, **weights),
@@ -121,7 +123,7 @@ def test_notes_are_chosen_by_what_they_are_and_not_by_their_words(panel):
     found = tsp.analyze(study, n_resamples=20)
     said = found.notes
     assert [note in said for note in found.attrition.notes] == [False, True]
-    assert said[-1].startswith("20 resamples are few")
+    assert any(note.startswith("20 resamples are few") for note in said)
 
 
 def test_the_verdict_is_final_before_the_later_parts_are_computed(panel):

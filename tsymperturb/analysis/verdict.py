@@ -54,7 +54,9 @@ def unsupported(result: Parts) -> bool:
 def notes(result: Parts) -> tuple[Note, ...]:
     """All that was assumed or noticed on the way to the ranking, the most serious first."""
     # The fit has already said how many were lost; only how they differed is news.
-    lost = about(result.attrition.notes, "differences") if result.fitted.missing == "complete" else ()
+    lost = (
+        about(result.attrition.notes, "differences") if result.fitted.missing == "complete" else ()
+    )
     drawn = about(result.bootstrap.notes, "resamples") if result.bootstrap else ()
     found = (*result.panel.notes, *result.model.notes, *lost, *result.scores.notes, *drawn)
     own = (*_instability(result.model), *readings.adaptive_warning(result))

@@ -42,19 +42,9 @@ def _draw(kinds: Sequence[str], figure: Figure) -> tuple[Picture, list[tuple[str
     with warnings.catch_warnings(record=True) as raised, tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("always", UserWarning)
         paths = {kind: Path(folder, f"{figure.name}.{kind}") for kind in kinds}
-        axes = figure.draw()
+        with plot.page(INCHES):
+            axes = figure.draw()
         width, height = axes.figure.figure.get_size_inches()
-        _save(axes, *paths.values())
+        plot.save(axes, *paths.values())
         images = {kind: path.read_bytes() for kind, path in paths.items()}
     return Picture(width, height, images), [(str(w.message), w.category) for w in raised]
-
-
-def _save(axes, *paths):
-    import matplotlib.pyplot as plt
-
-    with plt.rc_context({"svg.hashsalt": "x", "savefig.bbox": "standard"}):
-        for path in paths:
-            extra = {"metadata": {"Date": None}} if path.suffix == ".svg" else {"dpi": 300}
-            axes.figure.figure.savefig(path, **extra)
-            axes.figure.figure.set_layout_engine("none")
-    plt.close(axes.figure.figure)

@@ -11,6 +11,7 @@ from ...core.wording import measure_name, series
 from ...data.provenance import Provenance
 from ...scoring.plan import resolve
 
+
 def methods(result: Parts) -> list[str]:
     """The data and the network, the ranking, and the checks: a paragraph each."""
     closing = (
