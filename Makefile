@@ -73,5 +73,6 @@ $(BIN)/uv: | $(BIN)/pip
 .venv-lowest/installed: pyproject.toml | $(BIN)/uv
 	$(RESOLVE) --extra datasets --extra cluster --resolution lowest-direct --no-deps \
 		--python $(BIN)/python > $(VENV)/lowest.txt
-	$(PIP) --constraint $(VENV)/lowest.txt --editable ".[dev]"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint $(VENV)/lowest.txt \
+		--editable ".[dev]"
 	touch $@
