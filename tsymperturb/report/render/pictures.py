@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from ... import plot
 from ...core.parallel import run
 from ..document import Figure
 
