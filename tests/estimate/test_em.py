@@ -37,7 +37,7 @@ def test_any_gaps_and_weights_zero_the_gradient_of_the_likelihood(study, seed):
     rows, rng = study(150, 3, seed).reshape(150, 6), np.random.default_rng(seed)
     rows[rng.random(rows.shape) < 0.2] = np.nan
     weights = rng.integers(0, 4, 150)
-    sums, solved, _ = em.em_sums(rows, weights, 3)
+    sums, solved, _ = em.em_sums(rows, weights, np.repeat([0, 1], 3))
     _, mean, cov = from_sums(sums)
     by_mean, by_cov = np.zeros(6), np.zeros((6, 6))
     for row, share in zip(rows, weights / weights.sum(), strict=True):
@@ -75,3 +75,42 @@ def test_not_converging_warns(study, as_panel, monkeypatch):
     values[:80, 1] = np.nan
     with pytest.warns(tsp.ModelWarning, match="did not converge"):
         tsp.fit(as_panel(values), missing="em")
+
+
+def test_the_penalty_counts_only_people_seen_at_both_waves(study, as_panel):
+    values = study()
+    values[:80, 1], values[80:100, 0] = np.nan, np.nan
+    scaled, baseline = (tsp.fit(as_panel(values), missing="em", penalty=p) for p in ("scaled", 0))
+    r = np.diag(baseline.cross_cov) / (baseline.source_sd * baseline.outcome_sd)
+    np.testing.assert_allclose(scaled.estimation.penalties, 1.5 * np.sqrt((1 - r**2) / 100))
+
+
+def test_resamples_use_em_too(study, as_panel):
+    values = study(1500, 3)
+    # The most ill leave, so complete pairs have much lower means, and smaller responses.
+    values[values[:, 0].mean(axis=1) > 2.2, 1] = np.nan
+    result = tsp.bootstrap(as_panel(values), missing="em", n_resamples=40, rng=1)
+    efficacy = result.intervals.loc["efficacy"]
+    pairs = tsp.score(tsp.fit(as_panel(values))).table["efficacy"]
+    assert (efficacy["low"] > pairs[efficacy.index]).all()
+    kept = tsp.stability(as_panel(values), missing="em", n_resamples=10, rng=1).table["people"]
+    assert kept.iloc[0] == 1425
+
+
+@pytest.mark.slow
+def test_resamples_without_a_maximum_are_stabilised_settled_and_counted(fixtures):
+    panel = tsp.read_panel(fixtures / "estimate" / "em-realistic.csv", anchors=0)
+    result = tsp.bootstrap(panel, missing="em", n_resamples=5, rng=1)
+    said = " ".join(result.notes)
+    assert "In 5 of 5 resamples the likelihood" in said and "ridge of 1%" in said
+    assert "did not settle" not in said and "ridge" not in " ".join(result.model.notes)
+
+
+def test_a_resample_with_a_constant_item_keeps_its_place(study):
+    rows, waves = study(60, 2).reshape(60, 4), np.array([0, 0, 1, 1])
+    rows[3:, 2], rows[10:20, 2:] = 0.5, np.nan
+    weights = np.ones((3, 60))
+    weights[1, :3], weights[2, 30:40] = 0, 0
+    alone = [em.em_sums(rows, own, waves).sums for own in weights]
+    np.testing.assert_allclose(em.em_sums(rows, weights, waves).sums, alone, atol=1e-3)
+    assert abs(from_sums(alone[1]).cov[2, 2]) < 1e-12

@@ -121,7 +121,7 @@ def attrition(panel: Panel, *, waves: Waves = None) -> Attrition:
     positions = wave_positions(panel, waves)
     pair = tuple(panel.waves[position] for position in positions)
     late = not_yet_recruited(panel, positions[0])
-    reasons = {_unrecruited(pair[0]): late} if late.any() else {}
+    reasons: dict[str, Any] = {_unrecruited(pair[0]): late} if late.any() else {}
     for position, wave in zip(positions, pair, strict=True):
         gaps = np.isnan(panel.values[:, position])
         reasons[f"absent at wave {wave}"] = gaps.all(axis=1)

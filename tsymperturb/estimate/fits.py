@@ -103,17 +103,20 @@ def in_own_units(
     mean: Array,
     transition_means: Array,
     remarks: Mapping[str, Array],
+    latent_unit: Array | None = None,
 ) -> Fits:
     """Undo the standardising.
 
     `unit` and `mean` describe the measured columns. Any further covariates in `scaled` are
-    latent: they keep its units and have mean zero.
+    latent: they have mean zero, and their unit is `latent_unit` or 1.
     """
     problem, B = scaled.problem, paths.B
     p, batch = B.shape[-1], B.shape[:-2]
     latent = np.arange(unit.shape[-1] - p, scaled.sd.shape[-1] - p)
-    gap = [-p] * len(latent)
-    sd, mean = np.insert(unit, gap, 1, axis=-1) * scaled.sd, np.insert(mean, gap, 0, axis=-1)
+    ones = np.ones((*unit.shape[:-1], len(latent)))
+    latent_unit = ones if latent_unit is None else latent_unit
+    sd = np.concatenate([unit[..., :-p], latent_unit, unit[..., -p:]], axis=-1) * scaled.sd
+    mean = np.insert(mean, [-p] * len(latent), 0, axis=-1)
     before, after = sd[..., :-p], sd[..., -p:]
     effects = problem.on_covariates[..., -p:, :] - B @ problem.on_covariates[..., :p, :]
     slopes = moments.own_units(np.concatenate([B, effects], axis=-1), before, after)

@@ -41,7 +41,7 @@ class Transitions(NamedTuple):
     @property
     def complete(self) -> Array:
         """[..., transition, person]: who has no gap."""
-        return ~np.isnan(self.rows).any(axis=-1)
+        return np.asarray(~np.isnan(self.rows).any(axis=-1))
 
     @property
     def paired(self) -> Array:
@@ -49,7 +49,7 @@ class Transitions(NamedTuple):
         if self.missing == "complete":
             return self.complete
         p, seen = self.sample.n_symptoms, ~np.isnan(self.rows)
-        return seen[..., :p].any(axis=-1) & seen[..., -p:].any(axis=-1)
+        return np.asarray(seen[..., :p].any(axis=-1) & seen[..., -p:].any(axis=-1))
 
     @property
     def n_pairs(self) -> Array:
@@ -73,10 +73,11 @@ class Transitions(NamedTuple):
             sums = self.complete_sums(weights)
             found = sums[..., 0, 0].sum(axis=-1) > 0
             return Expected(sums, found, np.zeros_like(found))
-        p = self.sample.n_symptoms
-        each = [em_sums(rows, weights, p) for rows in np.moveaxis(self.rows, -3, 0)]
-        sums, solved, stabilised = zip(*each, strict=True)
-        return Expected(np.stack(sums, -3), np.all(solved, axis=0), np.any(stabilised, axis=0))
+        p, k = self.sample.n_symptoms, self.sample.n_covariates
+        waves = np.repeat([0, -1, 1], [p, k, p])
+        each = [em_sums(rows, weights, waves) for rows in np.moveaxis(self.rows, -3, 0)]
+        parts, solved, stabilised = zip(*each, strict=True)
+        return Expected(np.stack(parts, -3), np.all(solved, axis=0), np.any(stabilised, axis=0))
 
     def pooled(self, sums: Array, weights: Array) -> tuple[Moments, Array]:
         """The moments of all transitions, each centred on its own means, and those means."""

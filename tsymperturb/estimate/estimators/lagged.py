@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...core.notes import Note
 from ...data.panel import Panel
 from .. import preparation, sample_notes
 from ..fits import Fits, Paths, Standardised, in_own_units
-from ..moments.em import STABILISED
+from ..moments.em import STABILISED, Expected
 from ..moments.products import Regression, with_derived
 from ..penalties.rule import People
 from ..preparation import FEWEST_PEOPLE, Waves
@@ -34,7 +35,7 @@ class Lagged(Estimator):
         sample = preparation.everyone(panel, waves)
         self.require_symptoms(sample.n_symptoms)
         p, rows = sample.n_symptoms, transition_rows(sample)
-        seen = ~np.isnan(rows)
+        seen: Any = ~np.isnan(rows)
         columns = preparation.column_names(panel, *sample_notes.ends(sample))
         preparation.require_measured(seen.any(axis=0), columns)
         if self.missing == "em":
@@ -51,9 +52,13 @@ class Lagged(Estimator):
         return preparation.finished(sample, used.any(axis=0))
 
     def fit(self, sample: Sample, rng: Seed = None) -> Fits:
-        p, weights = sample.n_symptoms, sample.weights
         transitions = Transitions.of(sample, self.missing)
-        sums, found, stabilised = transitions.expected_sums(weights)
+        return self.fit_sums(transitions, transitions.expected_sums(sample.weights), rng)
+
+    def fit_sums(self, transitions: Transitions, expected: Expected, rng: Seed) -> Fits:
+        """`fit`, once the sample has become moments."""
+        p, weights = transitions.sample.n_symptoms, transitions.sample.weights
+        sums, found, stabilised = expected
         (_, mean, cov), means = transitions.pooled(sums, weights)
         scaled = Standardised.of(with_derived(cov, self.derived(cov, p), p), p)
         sd = scaled.sd[..., np.r_[: cov.shape[-1] - p, -p:0]]

@@ -2,22 +2,31 @@
 
 The estimates are consistent when scores are missing at random: whether a score is missing may
 depend on the scores that were seen, but not on the missing score itself.
+
+With many gaps and few distinct people the likelihood can have no maximum: it grows without end
+as some combination of items loses all its variance. A resample holds only 63% of the people, so
+this befalls resamples of studies that are themselves fitted without trouble.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arguments import Array
-from .products import NO_VARIANCE, product_sums
+from ..solvers.fixed_point import FixedPoint, fixed_point, positive_definite
+from .gaps import JITTER, Gaps
+from .products import NO_VARIANCE, outer, product_sums
 
 TOLERANCE = 1e-7
 MAX_ITERATIONS = 1000
-RIDGE = 1e-7
-"""Added to the variances of z-scores before inverting, so that duplicated items do no harm."""
-MEMORY = 8
-STABILISED = "EM was stabilised"
+RIDGE = 0.01
+"""In each step, every covariance between two items is shrunk by this share."""
+COLLAPSE = 0.01
+"""A resample has no maximum once some variance falls below this share of the whole sample's."""
+STABILISED = (
+    "the likelihood of the incomplete answers had no maximum, so EM was stabilised with a ridge "
+    f"of {RIDGE:.0%} of each variance"
+)
 
 
 class Expected(NamedTuple):
@@ -28,99 +37,78 @@ class Expected(NamedTuple):
     stabilised: Array
 
 
-class _Patterns(NamedTuple):
-    """Patterns of gaps that have one shape, so that one array operation fills them all."""
-
-    people: Array
-    """[pattern, person]: row numbers."""
-    cells: Array
-    """[pattern, person, gap]: flat positions of the gaps among the rows."""
-    block: Array
-    """[pattern, gap, gap]: flat positions of the gaps' covariances."""
-
-
-def em_sums(rows: Array, weights: Array, p: int) -> Expected:
-    """The expected `product_sums` of z-scores with NaN for gaps, and whether EM converged."""
+def em_sums(rows: Array, weights: Array, waves: Array) -> Expected:
+    """The expected `product_sums` of z-scores with NaN for gaps; `waves` is as for `Gaps`."""
     batch = np.broadcast_shapes(rows.shape[:-2], weights.shape[:-1])
-    weights = np.broadcast_to(weights, batch + weights.shape[-1:])
-    rows = np.broadcast_to(rows, batch + rows.shape[-2:])
-    sums, solved = np.empty(batch + 2 * (rows.shape[-1] + 1,)), np.empty(batch, dtype=bool)
-    for i in np.ndindex(batch):
-        present = weights[i] > 0
-        sums[i], solved[i] = _em(rows[i][present], weights[i][present].astype(float))
-    return Expected(sums, solved, np.zeros_like(solved))
+    weights = np.broadcast_to(weights.astype(float), batch + weights.shape[-1:])
+    if not np.isnan(rows).any():
+        solved = np.ones(batch, dtype=bool)
+        return Expected(product_sums(rows, weights), solved, ~solved)
+    if rows.ndim == 2 and batch:
+        parts = [_resamples(rows, weights.reshape(-1, len(rows)), waves)]
+    else:
+        rows = np.broadcast_to(rows, batch + rows.shape[-2:])
+        parts = [_alone(rows[i], weights[i], waves) for i in np.ndindex(batch)]
+    joined = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return Expected(*(part.reshape(batch + part.shape[1:]) for part in joined))
 
 
-def _em(rows: Array, weights: Array) -> tuple[Array, bool]:
-    gaps = np.isnan(rows)
-    count = np.maximum(weights @ ~gaps, 1e-300)
-    mean = weights @ np.where(gaps, 0, rows) / count
-    centred = np.where(gaps, 0, rows - mean)
-    variance = weights @ centred**2 / count
+def _observed(rows: Array, weights: Array) -> tuple[Array, Array]:
+    """Each column's mean and variance among those who have it."""
+    count, known = np.maximum(weights @ ~np.isnan(rows), 1e-300), np.nan_to_num(rows)
+    mean = weights @ known / count
+    return mean, weights @ known**2 / count - mean**2
+
+
+def _alone(rows: Array, weights: Array, waves: Array, whole: Array | None = None) -> Expected:
+    """One sample as a batch of one, started from the `whole` sample's answer if there is one."""
+    mean, variance = _observed(rows, weights)
     # A constant item has nothing to estimate: it keeps its one value.
-    gaps &= variance >= NO_VARIANCE
-    if not gaps.any():
-        return product_sums(centred + mean, weights), True
-
-    # With a leading 1, one matrix of second moments holds the means and the covariances.
-    n, whole = weights.sum(), ~gaps.any(axis=1)
-    known = product_sums(centred[whole], weights[whole])
-    partial = np.column_stack([np.ones(len(rows)), centred])[~whole]
-    partial *= np.sqrt(weights[~whole, None])
-    patterns = _patterns(np.pad(gaps[~whole], ((0, 0), (1, 0))))
-
-    second = np.diag(np.r_[1, variance])
-    images: list[Array] = []
-    moves: list[Array] = []
-    for _ in range(MAX_ITERATIONS):
-        image = (known + _expected_sums(second, partial, weights[~whole], patterns)) / n
-        move = (image - second).ravel()
-        if solved := bool(np.abs(move).max() <= TOLERANCE):
-            break
-        images, moves = [*images[-MEMORY:], image], [*moves[-MEMORY:], move]
-        second = _accelerated(images, moves)
-    shift = np.eye(len(image))
-    shift[1:, 0] = mean
-    return n * shift @ image @ shift.T, solved
+    constant = variance < NO_VARIANCE
+    gaps = Gaps(np.where(constant, mean, rows), weights[None], np.where(constant, -1, waves))
+    if whole is None:
+        start = outer(np.r_[1, mean]) + np.diag(np.r_[0, variance])
+        return _maximised(gaps, start, None)
+    fix = np.diag(np.r_[1.0, ~constant])
+    fix[1:, 0] = constant * mean
+    return _maximised(gaps, fix @ whole @ fix.T, COLLAPSE)
 
 
-def _patterns(gaps: Array) -> list[_Patterns]:
-    width = gaps.shape[1]
-    members, by_shape = defaultdict(list), defaultdict(list)
-    for person, row in enumerate(gaps):
-        members[row.tobytes()].append(person)
-    for pattern, group in members.items():
-        by_shape[len(group), pattern.count(1)].append(group)
-    result = []
-    for people in map(np.array, by_shape.values()):
-        columns = np.nonzero(gaps[people[:, 0]])[1].reshape(len(people), 1, -1)
-        cells, block = people[..., None] * width + columns, columns.mT * width + columns
-        result.append(_Patterns(people, cells, block))
-    return result
+def _resamples(rows: Array, weights: Array, waves: Array) -> Expected:
+    """Many weightings of the same people, all started from the answer for everyone."""
+    whole = _alone(rows, np.ones(len(rows)), waves).sums[0] / len(rows)
+    odd = (_observed(rows, weights)[1] < NO_VARIANCE).any(axis=1)
+    parts = [_alone(rows, own, waves, whole) for own in weights[odd]]
+    if not odd.all():
+        parts.append(_maximised(Gaps(rows, weights[~odd], waves), whole, COLLAPSE))
+    order = np.argsort(np.argsort(~odd, kind="stable"))
+    return Expected(*(np.concatenate(part)[order] for part in zip(*parts, strict=True)))
 
 
-def _expected_sums(second: Array, rows: Array, weights: Array, patterns: list[_Patterns]) -> Array:
-    """The E step. Given the rest of a row x, its gaps m have covariance inv(K_mm) and mean
-    -inv(K_mm) (K x)_m, where K is the precision matrix and x is zero in the gaps."""
-    precision = np.linalg.inv(second + RIDGE * np.eye(len(second)))
-    pull, filled, spread = rows @ precision, rows.flatten(), np.zeros(second.size)
-    for people, cells, block in patterns:
-        uncertainty = np.linalg.inv(precision.take(block))
-        filled[cells] = -pull.take(cells) @ uncertainty
-        uncertainty *= weights[people].sum(axis=1)[:, None, None]
-        spread += np.bincount(block.ravel(), uncertainty.ravel(), second.size)
-    complete, unknown = filled.reshape(rows.shape), spread.reshape(second.shape)
-    return complete.T @ complete + (unknown + unknown.T) / 2
+def _maximised(gaps: Gaps, start: Array, collapse: float | None) -> Expected:
+    """Plain EM for every member, then EM with a ridge for those that found no maximum."""
+    jitter = JITTER * np.eye(len(start))
+
+    def iterate(members: Array, ridge: float, floor: Array | None) -> FixedPoint:
+        return fixed_point(
+            lambda second, some: _shrunk(gaps.expected(second, members[some]), ridge),
+            np.tile(start, (len(members), 1, 1)),
+            # Too near to a singular covariance, the plain EM step is taken.
+            lambda mixed, plain: positive_definite(mixed - plain / 2 + jitter),
+            tolerance=TOLERANCE,
+            max_iterations=MAX_ITERATIONS,
+            hopeless=None if floor is None else lambda second: ~positive_definite(second - floor),
+        )
+
+    floor = None if collapse is None else collapse * start - jitter
+    second, solved = iterate(np.arange(len(gaps.n)), 0, floor)
+    if (stabilised := ~solved).any():
+        second[stabilised], solved[stabilised] = iterate(np.flatnonzero(stabilised), RIDGE, None)
+    return Expected(gaps.n[:, None, None] * second, solved, stabilised)
 
 
-def _accelerated(images: list[Array], moves: list[Array]) -> Array:
-    """Anderson acceleration: the mix of recent EM steps whose moves most nearly cancel."""
-    recent = np.array(moves)
-    overlap = recent @ recent.T
-    mix = np.linalg.solve(overlap * (1 + 1e-8 * np.eye(len(moves))), np.ones(len(moves)))
-    guess = np.tensordot(mix / mix.sum(), images, 1)
-    try:
-        np.linalg.cholesky(guess - images[-1] / 2 + RIDGE * np.eye(len(guess)))
-    except np.linalg.LinAlgError:  # Too near to a singular covariance: take the plain EM step.
-        return images[-1]
-    return guess
+def _shrunk(second: Array, ridge: float) -> Array:
+    """The same means and variances, with every covariance smaller by the share `ridge`."""
+    if not ridge:
+        return second
+    return second - ridge * (1 - np.eye(second.shape[-1])) * (second - outer(second[:, 0]))

@@ -62,4 +62,6 @@ def least_squares(problem: Regression) -> Paths:
     values, vectors = np.linalg.eigh(problem.gram + absent[..., None] * np.eye(absent.shape[-1]))
     usable = values > SINGULAR
     inverse = (vectors / np.where(usable, values, np.inf)[..., None, :]) @ vectors.mT
-    return Paths(problem.cross @ inverse * ~absent[..., None, :], 0.0, usable.all(axis=-1))
+    return Paths(
+        problem.cross @ inverse * ~absent[..., None, :], 0.0, np.asarray(usable.all(axis=-1))
+    )

@@ -1,0 +1,234 @@
+"""Paths within people: the random-intercept cross-lagged panel model, with a lasso."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arguments import Array, Seed
+from ...core.errors import InputError
+from ...core.notes import Level, Note
+from ...data.panel import Panel
+from ...model import moments
+from .. import preparation, sample_notes
+from ..fits import Fits, Paths, Standardised, in_own_units
+from ..moments.products import diagonal
+from ..moments.waves import WaveMoments, without_covariates
+from ..penalties.fixed import Fixed, Persistence
+from ..penalties.scaled import Scaled
+from ..preparation import FEWEST_PEOPLE, Waves
+from ..sample import Sample
+from ..solvers import random_intercepts as model
+from ..solvers.fixed_point import fixed_point, positive_definite
+from ..solvers.random_intercepts import Dynamics
+from ..transitions import Transitions
+from .base import Estimator
+
+TOLERANCE = 1e-7
+MAX_ITERATIONS = 1000
+BOUNDARY = (
+    "the solution lay on a boundary: some combinations of symptoms showed no stable differences "
+    "between people, and their trait variance was set to zero. That is common with many "
+    "symptoms, weak traits or few people, and the paths are still the best fit"
+)
+
+
+class _Solution(NamedTuple):
+    """Along the first axis, for each member of a batch."""
+
+    dynamics: Dynamics
+    second: Array
+    """The second moments of (1, covariates, scores), with any gaps filled by the model."""
+    solved: Array
+
+
+@dataclass(frozen=True)
+class Within(Estimator):
+    """Each person has a stable level of each symptom, and paths join departures from it.
+
+    The levels enter the `CLPN` as latent covariates, so a knockout leaves them as they were, and
+    distances and follow-up SDs are those of the whole scores.
+    """
+
+    name = "within"
+    fewest_waves = 3
+    other_penalties = ("scaled", 0.03)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.rule, Scaled | Fixed | Persistence):
+            raise InputError(
+                f"estimator='within' cannot use the penalty {self.label}. That rule judges "
+                "predictions of observed scores, but these paths join states that nobody "
+                "observes. Use penalty='scaled' or a number."
+            )
+
+    def fewest_people(self, n_symptoms: int) -> int:
+        # With fewer, later waves can predict part of the first perfectly, and nothing is maximal.
+        return 2 * n_symptoms + FEWEST_PEOPLE
+
+    def prepare(self, panel: Panel, waves: Waves = None) -> Sample:
+        sample = preparation.everyone(panel, "all" if waves is None else waves)
+        if sample.n_waves < self.fewest_waves:
+            more = "Name three or more in waves, or use" if len(panel.waves) > 2 else "Use"
+            raise InputError(
+                "estimator='within' needs three or more waves to tell stable traits from paths; "
+                f"got waves {preparation.named(sample.waves)}. {more} estimator='lagged'."
+            )
+        items = np.array([f"{s} at wave {w}" for w in sample.waves for s in panel.symptoms])
+        answers, seen = sample.scores.reshape(sample.n_people, -1), ~np.isnan(sample.scores)
+        known = ~np.isnan(sample.covariates)
+        preparation.require_measured(~np.isnan(answers), items)
+        preparation.require_measured(known, "the covariate " + panel.covariates.columns.to_numpy())
+        complete, thrice = seen.all(axis=(1, 2)) & known.all(axis=1), seen.any(axis=2).sum(1) >= 3
+        self._require_people(sample, int(complete.sum()), int(thrice.sum()))
+        used: Any = seen.any(axis=(1, 2)) if self.missing == "em" else complete
+        preparation.require_variation(answers[used], items)
+        return preparation.finished(sample, used)
+
+    def fit(self, sample: Sample, rng: Seed = None) -> Fits:
+        data = WaveMoments.of(sample, self.missing)
+        n = self._n_pairs(sample)
+        start = None
+        if sample.scores.ndim == 3 and sample.batch:
+            # Resamples start from the answer for everyone, which is near theirs.
+            whole = sample.counted(np.ones(sample.n_people))
+            start = self._solve(WaveMoments.of(whole, self.missing), self._n_pairs(whole), None)
+        return self._assembled(data, n, self._solve(data, n, start))
+
+    def methods(self) -> list[str]:
+        return [
+            "We separated each person's stable level of each symptom from their departures from "
+            "it, with a random-intercept cross-lagged panel model (Hamaker et al., 2015) whose "
+            "paths and residual covariance were the same for every transition.",
+            "It was fitted by the EM algorithm, in which each later standardised departure was "
+            f"regressed on all earlier ones {self.rule.wording}. Stable levels were held fixed "
+            "when a symptom was changed.",
+        ]
+
+    def latent_names(self, symptoms: list[str]) -> list[str]:
+        return [f"trait {name}" for name in symptoms]
+
+    def notes(self, panel: Panel, sample: Sample, fits: Fits) -> list[Note]:
+        p = sample.n_symptoms
+        share = diagonal(fits.predictor_cov)[-p:] / fits.source_sd**2
+        notes = [
+            *sample_notes.people_used(panel, sample, self.missing),
+            Note(
+                f"Stable traits make up {share.min():.0%} to {share.max():.0%} of the symptoms' "
+                "variance. The paths join departures from them, and a knockout leaves them as "
+                "they were. Means and SDs are those of the average transition.",
+                topic="estimator",
+            ),
+        ]
+        if not fits.solved:
+            text = (
+                f"{sample.n_people} people at {sample.n_waves} waves may be too few to tell the "
+                f"traits of {p} symptoms from their persistence. Use more waves or fewer "
+                "symptoms, or estimator='lagged'."
+            )
+            notes.append(Note(text, Level.CAUTION, "estimation"))
+        return notes
+
+    def _require_people(self, sample: Sample, complete: int, thrice: int) -> None:
+        needed = self.fewest_people(sample.n_symptoms) + sample.n_covariates
+        if (thrice if self.missing == "em" else complete) >= needed:
+            return
+        found = f"{thrice} answered at three or more of waves {preparation.named(sample.waves)}"
+        remedy = "Use fewer symptoms, or estimator='lagged'."
+        if thrice >= needed:
+            found = f"{complete} have every value at waves {preparation.named(sample.waves)}"
+            remedy = f"Use missing='em': {thrice} people answered at three or more waves."
+        raise InputError(
+            f"estimator='within' needs at least {needed} people for {sample.n_symptoms} symptoms, "
+            f"but only {found}. {remedy}"
+        )
+
+    def _n_pairs(self, sample: Sample) -> Array:
+        """The n of the penalty, for each member."""
+        paired = Transitions.of(sample, self.missing).paired
+        if self.missing == "complete":
+            paired = paired & paired.all(axis=-2, keepdims=True)
+        return np.broadcast_to(sample.effective_size(paired.sum(axis=-2)), sample.batch).ravel()
+
+    def _paths(self, cov: Array, n: Array) -> Paths:
+        """The states' paths, in the units of their covariance `cov`."""
+        p = cov.shape[-1] // 2
+        scaled = Standardised.of(cov, p)
+        paths = self.rule.paths(scaled.problem, n)
+        return paths._replace(B=moments.own_units(paths.B, scaled.sd[:, :p], scaled.sd[:, p:]))
+
+    def _solve(self, data: WaveMoments, n: Array, start: _Solution | None) -> _Solution:
+        """EM over the traits and any gaps at once, so that it maximises the whole likelihood."""
+        p, k, count = data.n_symptoms, data.n_covariates, len(n)
+        second = data.second if start is None or not data.has_gaps else start.second
+        second = np.broadcast_to(second, data.second.shape)
+        dynamics = (
+            start.dynamics if start else model.starting_values(without_covariates(second, k), p)
+        )
+
+        def packed(dynamics: Dynamics, second: Array) -> Array:
+            parts = [*dynamics, second] if data.has_gaps else dynamics
+            return np.hstack([part.reshape(len(part), -1) for part in parts])
+
+        def unpacked(state: Array, members: Array) -> tuple[Dynamics, Array]:
+            dynamics = Dynamics(*state[:, : 3 * p * p].reshape(-1, 3, p, p).swapaxes(0, 1))
+            if not data.has_gaps:
+                return dynamics, data.second[members]
+            return dynamics, state[:, 3 * p * p :].reshape(-1, *data.second.shape[1:])
+
+        def step(state: Array, members: Array) -> Array:
+            dynamics, second = unpacked(state, members)
+            cov = without_covariates(second, k)
+            traits = model.best_traits(cov, dynamics)
+            better = model.improved(cov, traits, lambda each: self._paths(each, n[members]).B)
+            if data.has_gaps:
+                implied = second.copy()
+                implied[:, 1 + k :, 1 + k :] += (
+                    model.implied_cov(better, traits.cov, data.n_waves) - cov
+                )
+                second = data.expected(implied, members)
+            return packed(better, second)
+
+        def admissible(mixed: Array, plain: Array) -> Array:
+            """No variance may fall below half of what the plain step gives it."""
+            margin = (mixed - plain / 2)[:, p * p : 3 * p * p].reshape(-1, 2, p, p)
+            allowed = positive_definite(margin + model.JITTER / 2 * np.eye(p))
+            if data.has_gaps:
+                second = unpacked(mixed - plain / 2, np.arange(len(mixed)))[1]
+                allowed &= positive_definite(second + model.JITTER * np.eye(second.shape[-1]))
+            return allowed
+
+        dynamics = Dynamics(*(np.broadcast_to(part, (count, p, p)) for part in dynamics))
+        state, solved = fixed_point(
+            step,
+            packed(dynamics, second),
+            admissible,
+            tolerance=TOLERANCE,
+            max_iterations=MAX_ITERATIONS,
+        )
+        return _Solution(*unpacked(state, np.arange(count)), solved)
+
+    def _assembled(self, data: WaveMoments, n: Array, solution: _Solution) -> Fits:
+        """The average transition that the model implies, with the traits as covariates."""
+        p, k = data.n_symptoms, data.n_covariates
+        cov, last = without_covariates(solution.second, k), []
+        traits = model.best_traits(cov, solution.dynamics)
+
+        def solve(states: Array) -> Array:
+            last.append(self._paths(states, n))
+            return last[0].B
+
+        dynamics = model.improved(cov, traits, solve)
+        implied = solution.second.copy()
+        implied[:, 1 + k :, 1 + k :] += model.implied_cov(dynamics, traits.cov, data.n_waves) - cov
+        means, pair_cov, unit = data.transitions(implied, traits.cov)
+        scaled = Standardised.of(pair_cov, p)
+        B = data.shaped(dynamics.B)
+        paths = Paths(
+            moments.standard_units(B, scaled.sd[..., :p], scaled.sd[..., -p:]),
+            data.shaped(np.broadcast_to(last[0].penalties, (len(n), p))),
+            data.shaped(solution.solved & last[0].solved),
+        )
+        remarks = {BOUNDARY: data.shaped(traits.absent > 0)}
+        return in_own_units(scaled, paths, unit, means.mean(axis=-2), means, remarks, unit[..., :p])
