@@ -60,6 +60,8 @@ from .uncertainty.agreement import WaveComparison as WaveComparison
 from .uncertainty.agreement import compare_waves as compare_waves
 from .uncertainty.bootstrap import Bootstrap as Bootstrap
 from .uncertainty.bootstrap import bootstrap as bootstrap
+from .uncertainty.differences import Differences as Differences
+from .uncertainty.differences import differences as differences
 from .uncertainty.random_weights import WeightSensitivity as WeightSensitivity
 from .uncertainty.random_weights import weight_sensitivity as weight_sensitivity
 from .uncertainty.sensitivity import Sensitivity as Sensitivity

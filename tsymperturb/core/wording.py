@@ -18,6 +18,12 @@ def measure_name(name: str) -> str:
     return _MEASURES.get(name, name.replace("_", " ").capitalize())
 
 
+def measure_phrase(name: str) -> str:
+    """The same, inside a sentence."""
+    phrases = {"tvpps": "tVPPS", "edges": "standardised cross-lagged paths"}
+    return phrases.get(name, measure_name(name).lower())
+
+
 def signed(value: float, digits: int = 2) -> str:
     """A number with a true minus sign, and never a negative zero."""
     return f"{value:z.{digits}f}".replace("-", "−")
@@ -26,6 +32,11 @@ def signed(value: float, digits: int = 2) -> str:
 def percent(share: float) -> str:
     """A share, never rounded to a certainty that it does not have."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def probability(p: float) -> str:
+    """A p-value to three decimals, never rounded to zero."""
+    return "–" if p != p else "<0.001" if p < 0.0005 else f"{p:.3f}"
 
 
 def codes(symptoms: Sequence[str]) -> dict[str, str]:

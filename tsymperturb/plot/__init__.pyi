@@ -1,3 +1,4 @@
+from .checks import rivals as rivals
 from .checks import sensitivity as sensitivity
 from .checks import signal as signal
 from .checks import stability as stability
@@ -21,6 +22,8 @@ from .heatmaps import responses as responses
 from .lines import dose_curve as dose_curve
 from .lines import horizon as horizon
 from .lines import trajectory as trajectory
+from .measures import centralities as centralities
+from .measures import differences as differences
 from .rankings import centrality as centrality
 from .rankings import ranking as ranking
 from .rankings import sequences as sequences

@@ -18,7 +18,7 @@ from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal
 from ..uncertainty.stability import CERTAINTY, CORRELATION, Stability
 from ._drawing import canvas, grids, legends, text
-from .style import AMOUNT, IMPROVEMENT, MUTED, NEUTRAL, PALETTE, symptom_colors, tint
+from .style import AMOUNT, IMPROVEMENT, INK, MUTED, NEUTRAL, PALETTE, symptom_colors, tint
 
 
 @canvas.styled
@@ -61,6 +61,40 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
 
 
 @canvas.styled
+def rivals(check: Signal, *, ax: Axes | None = None) -> Axes:
+    """How well each simpler explanation predicts new people, without and with cross-lagged paths.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import tsymperturb as tsp
+    >>> panel = tsp.datasets.clinic_system().sample(200, waves=3, rng=1)
+    >>> plt.close(tsp.plot.rivals(tsp.check_signal(panel, rng=1)).figure)
+    """
+    instance(check, Signal, "check", "Make one with tsp.check_signal(panel).")
+    ax = canvas.rows(ax, [rival.name.replace(" ", "\n") for rival in check.rivals], 30)
+    alone, added = np.array([(r.r2, r.r2_with_paths) for r in check.rivals], dtype=float).T
+    y = np.arange(len(alone))
+    ax.hlines(y, alone, added, tint(IMPROVEMENT, 0.4), linewidth=2.5)
+    ax.scatter(alone, y, 78, "white", edgecolor=INK, linewidth=1, zorder=3, gid="alone")
+    ax.scatter(added, y, 30, IMPROVEMENT, zorder=4, gid="with paths")
+    # The scale includes zero, so that a tiny rise does not look like a large one.
+    low, high = np.nanmin([*alone, *added, 0]), np.nanmax([*alone, *added, 0.1])
+    ax.set_xlim(low - 0.06 * (high - low), high + 0.07 * (high - low))
+    ax.axvline(0, color=NEUTRAL, linewidth=0.8)
+    ax.locator_params(axis="x", nbins=4)
+    outcomes = [
+        r.outcome.capitalize() + ("" if r.p_value is None else f"\np = {r.p_value:.2g}")
+        for r in check.rivals
+    ]
+    canvas.column(ax, "", outcomes)
+    ax.set_xlabel("Held-out R² (higher predicts better)")
+    rival = legends.dot("The rival alone", INK, markerfacecolor="white", markersize=8.5)
+    canvas.legend([rival, legends.dot("With paths added", IMPROVEMENT, markersize=5.5)])
+    return ax
+
+
+@canvas.styled
 def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
     """How often a smaller sample reproduces the scores, as more and more people are dropped.
 
@@ -75,23 +109,20 @@ def stability(result: Stability, *, ax: Axes | None = None) -> Axes:
     """
     instance(result, Stability, "result", "Make one with tsp.stability(panel).")
     ax = canvas.axes(ax, 190, grid="y")
-    lines, defined = [], result.cs.dropna()
+    lines = []
     looks = zip(
-        defined.items(), cycle((IMPROVEMENT, *PALETTE[1:])), cycle("os^Dv<PX"), strict=False
+        result.cs.items(), cycle((IMPROVEMENT, *PALETTE[1:])), cycle("os^Dv<PX"), strict=False
     )
     for i, ((measure, cs), color, marker) in enumerate(looks):
         name = f"{wording.measure_name(str(measure))} (CS {wording.signed(cs)})"
         (line,) = ax.plot(
             result.table[measure], color=color, marker=marker, label=name, gid=measure
         )
-        line.set(markeredgecolor="white", markeredgewidth=0.6, markersize=6, linewidth=1.3)
-        # Curves often coincide at 100% and at 0%, so each has its markers at its own shares.
-        turns = 1 + (len(defined) - 1) // 3
-        line.set(
-            markevery=(i % turns, turns), linestyle="--" if str(measure).startswith("in_") else "-"
-        )
+        line.set(markeredgewidth=0, markersize=5.5, linewidth=1.2)
+        line.set_linestyle("--" if str(measure).startswith("in_") else "-")
         if i == 0:
-            line.set(linewidth=2.4, markersize=7.5, markevery=1, zorder=1.9)
+            # Under the others and wider, so that it shows where they coincide.
+            line.set(linewidth=2.8, markersize=9, zorder=1.9)
         lines.append(line)
     ax.axhline(CERTAINTY, color=NEUTRAL, linewidth=1, linestyle=":")
     edge = ax.get_yaxis_transform()

@@ -284,7 +284,14 @@ def intervals(
     y, pale = np.arange(len(colors)) + shift, [style.tint(color, 0.4) for color in colors]
     ax.hlines(y, low, high, pale, linewidth=6, capstyle="round")
     ax.scatter(
-        estimate, y, 46, list(colors), marker=marker, edgecolor="white", linewidth=0.8, zorder=3
+        estimate,
+        y,
+        46 if marker == "o" else 34,
+        list(colors),
+        marker=marker,
+        edgecolor="white",
+        linewidth=0.8,
+        zorder=3,
     )
 
 

@@ -96,7 +96,14 @@ def table(
     size = 9 if max(len(rows), len(columns)) <= 12 else SMALL if len(columns) <= 16 else 8
     margins = text.widest(rows, size) + 18 + beside
     if ax is None:
-        least = max(least, _NARROWEST, *(text.points_high(name, size) + 0.5 for name in columns))
+        least = max(
+            least,
+            _NARROWEST,
+            *(
+                (text.LEADING * size + 0.5) * text.line_count(name) + 2 * ("\n" in name)
+                for name in columns
+            ),
+        )
         wide = min(
             max(least, (PAGE.room - margins) / len(columns)), 64, _WIDEST_GRID / len(columns)
         )
@@ -115,6 +122,17 @@ def table(
         {"rotation": 90, "multialignment": "right"} if text.widest(columns, size) > wide - 4 else {}
     )
     canvas.name_ticks(ax.xaxis, columns, fontsize=size, **turned)
+    return ax
+
+
+def numbered(ax: Axes | None, rows: Sequence[str], beside: float) -> Axes:
+    """Axes for a square grid whose columns are known by the rows' numbers, which saves width."""
+    count, margins = len(rows), text.widest(rows, 9) + 10 + beside
+    wide = float(np.clip((PAGE.room - margins) / count, 7, 32))
+    ax = canvas.rows(ax, rows, wide, max(margins + wide * count, min(PAGE.room, 300)))
+    step = 1 if wide > 12.5 else 2 if count <= 30 else 5
+    marked = range(step - 1, count, step)
+    ax.set_xticks(marked, [str(i + 1) for i in marked], fontsize=8 if count > 12 else 9)
     return ax
 
 
@@ -140,7 +158,7 @@ def symptom_grid(
     """Axes with a symptom's name on each row and column."""
     page = PAGE.room if ax is None else canvas.given_size(ax)[0] + 60
     lines = 1 if len(columns) > 12 else min(2, canvas.row_lines(ax, len(rows)))
-    spare = page - 40 - len(columns) * max(least, 22 if lines > 1 else _NARROWEST)
+    spare = page - 40 - len(columns) * max(least, 25 if lines > 1 else _NARROWEST)
     room = float(np.clip(spare, 72 if lines > 1 else 110, 170))
     names = text.labels(
         model.labels, [*rows, *columns], room, lines, 9 if len(rows) <= 12 else SMALL
