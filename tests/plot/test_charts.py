@@ -78,6 +78,15 @@ def test_grids_keep_names_and_numbers_together_when_modules_are_mixed(paper):
     assert row_names(ax)[:2] == model.symptoms[0:4:2]
 
 
+def test_responses_can_keep_only_the_outcomes_that_move_most(paper):
+    scores = tsp.score(paper)
+    ax, targets = tsp.plot.responses(scores, top=2, outcomes=5), list(scores.table.index[:2])
+    sizes = scores.responses[targets].drop(targets).abs().max(axis=1)
+    assert row_names(ax)[:2] == targets and len(row_names(ax)) == 5
+    assert sizes[row_names(ax)[2:]].min() >= sizes.drop(row_names(ax)[2:]).max()
+    assert "Not shown: the 17 outcomes with the smallest responses." in words(ax)
+
+
 def test_a_large_grid_marks_each_negative_cell(paper):
     marked = {t.get_position() for t in tsp.plot.matrix(paper).texts if t.get_text() == "−"}
     assert marked == {(i, j) for j, i in np.argwhere(paper.B.to_numpy() < 0)}

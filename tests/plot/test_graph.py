@@ -188,3 +188,16 @@ def test_networks_of_other_symptoms_or_units_are_refused(clinic, paper):
         tsp.plot.networks({1: clinic, 2: paper})
     with pytest.raises(tsp.InputError, match="cannot be compared"):
         tsp.plot.networks({1: clinic, 2: clinic.replace(standardized=True)})
+
+
+@pytest.mark.parametrize("name", ["network", "path_diagram", "matrix"])
+def test_a_figure_says_how_its_paths_were_fitted(name, clinic):
+    panel, draw = clinic.sample(300, waves=4, rng=1), getattr(tsp.plot, name)
+
+    def said(**options):
+        notes = words(draw(tsp.fit(panel, **options)))
+        return [" ".join(note.split()) for note in notes if note.startswith("Paths")]
+
+    assert said() == []
+    assert said(waves="all") == ["Paths shared by the transitions of waves 1 to 4."]
+    assert said(estimator="within")[0].startswith("Paths within people, shared")

@@ -16,6 +16,7 @@ from ._drawing.sketch import (
     chosen_paths,
     clear_spot,
     curve_between,
+    origin,
     sign_handles,
     units,
 )
@@ -70,11 +71,12 @@ def path_diagram(
     pitch, tall, wide = pitch + extra, tall + extra, max(70, 18 + text.widest(names.values(), size))
     half = min(PAGE.room / 2 - wide - 8, np.inf if p > 8 else 125 if ax is None else 85)
     y = -pitch * np.argsort(module_order(model))
-    keys = [legends.module_handles(model), sign_handles([path.weight for path in paths])]
-    notes = [f"Coefficients are {units(model)}.", hidden]
+    signed = [p.weight for p in paths if written or p.source != p.outcome or p.weight < 0]
+    keys = [legends.module_handles(model), sign_handles(signed)]
+    notes = [f"Coefficients are {units(model)}.", origin(model), hidden]
     if not written:
         notes[0] = f"Grey arrows are persistence (up to {abs(own).max():.2f}). "
-        notes[0] += f"Cross-lagged paths reach {largest:.2g} ({units(model)})."
+        notes[0] += f"Cross-lagged paths reach {largest:.2g} ({units(model)})." * bool(largest)
     width = 2 * (half + wide) + 16
     sketch = Sketch.start(ax, width, y.min() - tall / 2 - 12, tall / 2 + 26, keys, notes)
 

@@ -23,6 +23,7 @@ from ._drawing.sketch import (
     between_nodes,
     chosen_paths,
     clear_spot,
+    origin,
     sign_handles,
     units,
 )
@@ -149,7 +150,7 @@ def _small(model: CLPN, drawn: _Network, ax: Axes | None) -> Axes:
     paths = _on_scale(paths, largest)
     reach = np.r_[places + outward * (node + 36), places + node, places - node][:, 1]
     keys = [legends.module_handles(model) + sign_handles([*own, *(path.weight for path in paths)])]
-    notes = [f"Loops are persistence. Coefficients are {units(model)}.", hidden]
+    notes = [f"Loops are persistence. Coefficients are {units(model)}.", origin(model), hidden]
     sketch = Sketch.start(
         ax, 2 * np.abs(places[:, 0]).max() + 175, reach.min() - 16, reach.max() + 10, keys, notes
     )
@@ -196,6 +197,9 @@ def _draw(
     if paths:
         span = f"from {min(sizes):.2g} to {max(sizes):.2g}"
         notes.append(f"Wider arrows are stronger, {span} in size ({units(model)}).")
+    # Where the networks were fitted in different ways, their titles must say so.
+    if len({origin(each) for each in models}) == 1:
+        notes.append(origin(model))
     for each in drawn:
         if missing := each.hidden or "There is no cross-lagged path." * (not each.paths):
             notes.append(f"{each.title}: {missing}" if each.title else missing)

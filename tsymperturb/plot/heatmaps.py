@@ -6,12 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from ..core import wording
-from ..core.arguments import instance
+from ..core.arguments import instance, integer
+from ..core.errors import counted
 from ..model.clpn import CLPN, require_model
 from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
 from ._drawing import canvas, grids, text
-from ._drawing.sketch import units
+from ._drawing.sketch import origin, units
 from .style import AMOUNT, SIGNED, module_order
 
 
@@ -32,14 +33,18 @@ def matrix(model: CLPN, *, ax: Axes | None = None) -> Axes:
     ax = _signed_grid(ax, model, table, f"Path coefficient ({units(model)})", "a negative path")
     ax.set_ylabel("Outcome, at the later wave")
     ax.set_xlabel("Source, at the earlier wave")
+    canvas.note(origin(model))
     return ax
 
 
 @canvas.styled
-def responses(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -> Axes:
+def responses(
+    scores: Scores, *, top: int | None = None, outcomes: int | None = None, ax: Axes | None = None
+) -> Axes:
     """Every outcome's signed response to the knockout of each of the `top` targets (Eq. 46).
 
     The rows begin in the order of the columns, so a target's own response is on the diagonal.
+    `outcomes` limits the rows to those of the targets and of the symptoms that respond most.
 
     Examples
     --------
@@ -50,11 +55,17 @@ def responses(scores: Scores, *, top: int | None = None, ax: Axes | None = None)
     instance(scores, Scores, "scores", "Make one with tsp.score(model).")
     targets = scores.table.index[: canvas.leading(len(scores.table), top)]
     others = scores.model.axis.index[module_order(scores.model)].difference(targets, sort=False)
-    table = scores.responses.loc[[*targets, *others], targets]
+    spare = (
+        len(others) if outcomes is None else max(integer(outcomes, "outcomes") - len(targets), 0)
+    )
+    most = scores.responses.loc[others, targets].abs().max(axis=1).nlargest(spare).index
+    table = scores.responses.loc[[*targets, *others[others.isin(most)]], targets]
     quantity = "Predicted improvement (follow-up SDs)"
     ax = _signed_grid(ax, scores.model, table, quantity, "a predicted worsening")
     ax.set_ylabel("Outcome, at the later wave")
     ax.set_xlabel("Target knocked out, best first")
+    if hidden := len(others) - len(most):
+        canvas.note(f"Not shown: the {counted(hidden, 'outcome')} with the smallest responses.")
     return ax
 
 

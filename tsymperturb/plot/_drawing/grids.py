@@ -15,7 +15,7 @@ from . import canvas, draft, layout, legends, text
 from .legends import SMALL
 
 # Between these luminances neither white nor black figures stand out well.
-_DARK, _LIGHT = 0.15, 0.38
+_DARK, _LIGHT = 0.16, 0.38
 _NARROWEST, _WIDEST_GRID = 10.5, 1100
 
 
@@ -29,13 +29,12 @@ def cells(ax: Axes, values: Array, colors: Colormap, norm: Normalize) -> QuadMes
         cmap=colors.with_extremes(bad=FAINT),
         norm=norm,
     )
-    if max(values.shape) <= 40:
+    if max(values.shape) <= 120:
         # Two sets of rules are much less to draw and to store than an outline for each cell.
         across, down = np.arange(n_columns + 1) - 0.5, np.arange(n_rows + 1) - 0.5
         ax.vlines(across, down[0], down[-1], "#EEF0F2", linewidth=0.5)
         ax.hlines(down, across[0], across[-1], "#EEF0F2", linewidth=0.5)
-    else:
-        mesh.set_rasterized(True)
+    mesh.set_rasterized(values.size > 2000)
     ax.set(xlim=(-0.5, n_columns - 0.5), ylim=(n_rows - 0.5, -0.5))
     ax.grid(False)
     ax.spines[:].set_visible(False)
@@ -59,12 +58,16 @@ def color_bar(mesh: QuadMesh, quantity: str, **ticks: Any) -> None:
 def write_cells(
     ax: Axes, values: Array, words: Callable[[float], str], size: float = SMALL
 ) -> None:
-    """Write in each cell, white on dark or black on light. Shades between move to one of those."""
+    """Write in each cell, white on dark or black on light.
+
+    Shades between move to the nearer of those, unless a colour bar must be read against them.
+    """
     mesh = next(part for part in reversed(ax.collections) if isinstance(part, QuadMesh))
     shades = mesh.cmap(np.arange(mesh.cmap.N))
     clear = np.flatnonzero((_luminance(shades) <= _DARK) | (_luminance(shades) >= _LIGHT))
     nearest = clear[np.abs(np.arange(len(shades))[:, None] - clear).argmin(axis=1)]
-    mesh.set_cmap(ListedColormap(shades[nearest]).with_extremes(bad=FAINT))
+    if not draft.current().color_bar:
+        mesh.set_cmap(ListedColormap(shades[nearest]).with_extremes(bad=FAINT))
     dark = _luminance(mesh.to_rgba(np.ma.asarray(mesh.get_array()))) <= _DARK
     for (row, column), value in np.ndenumerate(values):
         if written := words(value):

@@ -47,11 +47,11 @@ def _level(model: SymptomSet, bold: list[int]) -> Arrangement:
         y = places[:, 1] + outward[:, 1] * (_NODE + 5)
         for side in (right, ~right):
             y[side] = canvas.spread(y[side], heights[side])
-        # A name must clear the ring with its corner nearest the middle, not only its centre.
-        corner = np.maximum(np.abs(y) - heights / 2, 0) / (up + _NODE + 3)
-        x = np.maximum(
-            (across + _NODE + 4) * np.sqrt(np.maximum(1 - corner**2, 0)), abs(places[:, 0])
-        )
+        # A name begins beyond every node that is level with any of its lines.
+        below = np.maximum(np.abs(y[:, None] - places[:, 1]) - heights[:, None] / 2, 0)
+        beyond = np.sqrt(np.maximum((_NODE + 4) ** 2 - below**2, 0))
+        level = (beyond > 0) & (right[:, None] == right)
+        x = np.maximum((level * (abs(places[:, 0]) + beyond)).max(axis=1), abs(places[:, 0]))
         if (over := (x + lengths).max() - PAGE.room / 2) <= 0:
             break
         across -= max(over, 1)

@@ -22,7 +22,9 @@ def scattered(model: SymptomSet, coordinates: Array, paths: list[Path]) -> Arran
     p = len(coordinates)
     named = p <= MOST_NAMED
     width = PAGE.room if named else max(PAGE.room, min(55 * np.sqrt(p), 1100))
-    height = float(np.clip(p * 8000 / width, 170, 1.3 * width)) if named else width
+    height = (
+        float(np.clip(p * 8000 / width, min(60 * p + 20, 290), 1.3 * width)) if named else width
+    )
     span = np.ptp(coordinates, axis=0)
     unit = (coordinates - coordinates.min(axis=0) - span / 2) / np.where(span > 0, span, 1)
     places = unit * (

@@ -23,6 +23,8 @@ DASHES = (0, (2.6, 1.5))
 MOST_WRITTEN = 14
 """The most paths that leave room to write each one's coefficient."""
 
+_READINGS = {"within": "within people", "severity": "with overall severity held fixed"}
+
 
 class Path(NamedTuple):
     """One path of a model, and how strongly to draw it."""
@@ -57,6 +59,17 @@ def chosen_paths(
 def units(model: CLPN) -> str:
     """The scale of the coefficients that diagrams show."""
     return "standardised" if model.standardized else "in original units"
+
+
+def origin(model: CLPN) -> str:
+    """What sets these paths apart from those of one plain transition, if anything does."""
+    if (fitted := model.estimation) is None:
+        return ""
+    parts = [_READINGS[fitted.estimator]] if fitted.estimator in _READINGS else []
+    if len(fitted.waves) > 2:
+        span = wording.wave_names([fitted.waves[0], fitted.waves[-1]], "to")
+        parts.append(f"shared by the transitions of {span}")
+    return f"Paths {', '.join(parts)}." if parts else ""
 
 
 def sign_handles(weights: Sequence[float]) -> list[Artist]:
