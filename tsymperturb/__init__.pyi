@@ -64,6 +64,7 @@ from .uncertainty.differences import Differences as Differences
 from .uncertainty.differences import differences as differences
 from .uncertainty.random_weights import WeightSensitivity as WeightSensitivity
 from .uncertainty.random_weights import weight_sensitivity as weight_sensitivity
+from .uncertainty.rivals import Rival as Rival
 from .uncertainty.sensitivity import Sensitivity as Sensitivity
 from .uncertainty.sensitivity import sensitivity as sensitivity
 from .uncertainty.signal import Signal as Signal

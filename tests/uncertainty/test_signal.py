@@ -132,7 +132,7 @@ def test_the_verdict_tells_three_cases_apart(panel, check):
     assert "predicts new people better than persistence" in check.verdict
     crushed = tsp.check_signal(panel, penalty=5, n_permutations=99, rng=2)
     assert crushed.p_value == check.p_value and not crushed.beats_persistence
-    assert "but this fit predicts new people no better" in crushed.verdict
+    assert crushed.verdict.startswith("This fit predicts new people no better")
     assert replace(check, p_value=0.05).signal
     nothing = replace(check, p_value=0.06)
     assert not nothing.signal and repr(nothing).startswith("No evidence of any cross-lagged")

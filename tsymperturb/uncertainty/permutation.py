@@ -7,6 +7,7 @@ earlier symptom helps to predict it. `values` is people by columns, as in `estim
 from functools import partial
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from ..core.arguments import Array, Seed
 from ..core.parallel import child_seeds, chunk_sizes, run
@@ -15,12 +16,31 @@ from ..estimate.moments.products import NO_VARIANCE, rescaled
 
 DEGREE = 2
 """Persistence may curve. Were it held straight, a floor would pass for paths from other items."""
+_RARE, _FEWEST_MEETINGS = 0.15, 5
+_CHUNKS_A_JOB = 5
+_SHORTER = "Fewer permutations (n_permutations) would shorten it"
 
 
 def usable(values: Array, p: int) -> Array:
     """People by outcome: who has that symptom at both waves, and every covariate."""
     seen = ~np.isnan(values)
-    return seen[:, :p] & seen[:, -p:] & seen[:, p:-p].all(axis=1, keepdims=True)
+    return seen[..., :p] & seen[..., -p:] & seen[..., p:-p].all(axis=-1, keepdims=True)
+
+
+def too_sparse(values: Array, p: int) -> bool:
+    """Whether some rare source and some rare outcome are hardly ever given by the same person.
+
+    Such a pair has a t statistic in the tens when the two answers happen never to meet. Permuted
+    residuals, which lose their tie to the outcome's own earlier score, seldom do the same.
+    """
+    items = values[usable(values, p).any(axis=1)][:, np.r_[:p, -p:0]]
+    seen = ~np.isnan(items)
+    # An answer that more than half the people give is the median.
+    unusual = seen & (items != np.nanmedian(items, axis=0))
+    rare = unusual.any(axis=0) & (unusual.sum(axis=0) <= _RARE * seen.sum(axis=0))
+    meetings = unusual[:, p:].T.astype(float) @ unusual[:, :p]
+    pairs = np.outer(rare[p:], rare[:p]) & ~np.eye(p, dtype=bool)
+    return bool((meetings[pairs] < _FEWEST_MEETINGS).any())
 
 
 def permutation_statistics(
@@ -31,9 +51,10 @@ def permutation_statistics(
     # A gap in another source becomes its mean. Under the hypothesis that predicts nothing either.
     scores, used = np.nan_to_num(rescaled(values)[0]), usable(values, p)
     sizes = chunk_sizes(n_permutations, len(scores))
-    jobs = list(zip(sizes, child_seeds(rng, len(sizes)), strict=True))
+    seeded = list(zip(sizes, child_seeds(rng, len(sizes)), strict=True))
+    jobs = [seeded[start : start + _CHUNKS_A_JOB] for start in range(0, len(seeded), _CHUNKS_A_JOB)]
     work = partial(_chunk, scores, used)
-    chunks = run(work, jobs, n_jobs=n_jobs, progress="Permuting" if progress else "")
+    chunks = run(work, jobs, n_jobs=n_jobs, progress=progress, name="Permuting", shorter=_SHORTER)
     return outcome_statistics(scores, used, np.arange(len(scores))[None])[0], np.vstack(
         list(chunks)
     )
@@ -54,29 +75,42 @@ def outcome_statistics(scores: Array, used: Array, orders: Array) -> Array:
     """
     p = used.shape[1]
     result = np.empty((len(orders), p))
+    step = chunk_sizes(len(orders), len(scores))[0]
+    # In a large study, asking for fresh memory would take longer than the arithmetic.
+    room = np.empty((step, len(scores)))
     for j in range(p):
-        own = scores[:, [j]] ** np.arange(DEGREE + 1)
-        basis = _basis(np.hstack([own, scores[:, p:-p]]) * used[:, [j]])
+        given = np.hstack([np.vander(scores[:, j], DEGREE + 1), scores[:, p:-p]])
+        basis = _basis(given * used[:, [j]])
         unexplained = partial(_unexplained, basis, used[:, j])
-        sources = unexplained(np.delete(scores[:, :p], j, axis=1).T).T
-        residuals = unexplained(unexplained(scores[:, j - p])[orders])
-        variance = residuals**2 @ sources**2
-        t_squared = (residuals @ sources) ** 2 / np.where(variance > NO_VARIANCE, variance, np.inf)
-        result[:, j] = (t_squared**2).mean(axis=1)
+        sources = unexplained(scores[:, :p].T[np.arange(p) != j].copy(order="C"))
+        left, squares = unexplained(scores[None, :, j - p].copy())[0], sources**2
+        for start in range(0, len(orders), step):
+            some = orders[start : start + step]
+            residuals = unexplained(left.take(some, out=room[: len(some)], mode="clip"))
+            total = residuals @ sources.T
+            variance = np.square(residuals, out=residuals) @ squares.T
+            t_squared = total**2 / np.where(variance > NO_VARIANCE, variance, np.inf)
+            result[start : start + step, j] = (t_squared**2).mean(axis=1)
     return result
 
 
 def _basis(predictors: Array) -> Array:
     """Orthonormal columns with the same span; a binary item's square adds nothing to it."""
     vectors, sizes, _ = np.linalg.svd(predictors, full_matrices=False)
-    return vectors[:, sizes > 1e-9 * sizes[0]]
+    return np.asfortranarray(vectors[:, sizes > 1e-9 * sizes[0]])
 
 
-def _unexplained(basis: Array, used: Array, variables: Array) -> Array:
-    """Least-squares residuals along the last axis, the people; zero for those not used."""
-    return (variables - variables @ basis @ basis.T) * used
+def _unexplained(basis: Array, used: Array, rows: Array) -> Array:
+    """Overwrite each row with its least-squares residuals; zero for people not used."""
+    rows = dgemm(-1, basis, (rows @ basis).T, beta=1, c=rows.T, overwrite_c=True).T
+    if not used.all():
+        rows *= used
+    return rows
 
 
-def _chunk(scores: Array, used: Array, job: tuple[int, np.random.SeedSequence]) -> Array:
-    orders = np.tile(np.arange(len(scores)), (job[0], 1))
-    return outcome_statistics(scores, used, np.random.default_rng(job[1]).permuted(orders, axis=1))
+def _chunk(scores: Array, used: Array, job: list[tuple[int, np.random.SeedSequence]]) -> Array:
+    sizes, seeds = zip(*job, strict=True)
+    orders = np.tile(np.arange(len(scores)), (sum(sizes), 1))
+    for part, seed in zip(np.split(orders, np.cumsum(sizes)[:-1]), seeds, strict=True):
+        np.random.default_rng(seed).permuted(part, axis=1, out=part)
+    return outcome_statistics(scores, used, orders)

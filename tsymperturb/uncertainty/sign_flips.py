@@ -1,0 +1,142 @@
+"""A test that many sums are all zero, by flipping the signs of their independent terms.
+
+Each rival says that one sum for each cross-lagged path has expectation zero. The terms come from
+blocks of people, which are independent, so any block's terms might as well have had the other
+sign. That holds whatever the weights, the noise of each person and the ties within a cluster.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..core.arguments import Array, Seed
+from ..core.parallel import child_seeds, run
+from ..estimate.moments.products import NO_VARIANCE, correlations, diagonal
+from ..estimate.sample import Sample
+
+_MOST_BLOCKS, _FEWEST_BLOCKS, _MOST_TERMS = 500, 50, 5_000_000
+_FLIPS_AT_ONCE, _FLIPS_FOR_POWER = 250, 400
+_RIDGE = 0.1
+TELLING_PATH = 0.15
+"""A study is large enough if it would find one standardised path of this size to each symptom."""
+
+
+class Sums(NamedTuple):
+    """What a test needs, [outcome, source]. Those of several transitions add up."""
+
+    total: Array
+    terms: Array
+    """[outcome, block, source]: each block's share of the total's sampling error."""
+    even_variance: Array
+    """The total's variance if every person's residual were equally noisy."""
+    slope: Array
+    """What a standardised path of 1 would add to the total."""
+
+    def plus(self, other: "Sums") -> "Sums":
+        return Sums(*map(np.add, self, other))
+
+    def sharpened(self) -> "Sums":
+        """The sums of what the other outcomes' residuals leave of each outcome's.
+
+        Residuals rise and fall together. Taking that shared noise out makes a single path easier
+        to see, and a small fault in a rival that touches every outcome alike harder. No flip
+        changes the correlations used here.
+        """
+        flat = self.terms.reshape(len(self.terms), -1)
+        correlation, sd, constant = correlations(flat @ flat.T)
+        mixing = np.linalg.inv(correlation + _RIDGE * np.eye(len(sd)))
+        mixing *= ~constant[:, None] / diagonal(mixing)[:, None]
+        kept = diagonal(mixing @ correlation @ mixing.T)[:, None]
+        mixing *= sd[:, None] / sd
+        tested = self.even_variance > 0
+        terms = (mixing @ flat).reshape(self.terms.shape) * tested[:, None]
+        return Sums(mixing @ self.total * tested, terms, kept * self.even_variance, self.slope)
+
+    @property
+    def variance(self) -> Array:
+        """The robust variance of each total."""
+        return np.einsum("jgi,jgi->ji", self.terms, self.terms)
+
+    @property
+    def scale(self) -> Array:
+        """One over each total's standard error, or zero for a total that cannot vary.
+
+        When two rare answers never meet, every term is tiny and has the same sign, so the robust
+        variance collapses and t explodes. The variance under even noise is therefore a floor.
+        """
+        variance = np.maximum(self.variance, self.even_variance)
+        return 1 / np.sqrt(np.where(variance > NO_VARIANCE, variance, np.inf))
+
+
+class People(NamedTuple):
+    """Each row's survey weight, with mean 1, and its block."""
+
+    weights: Array
+    blocks: Array
+    n_blocks: int
+
+    @classmethod
+    def of(cls, sample: Sample, rng: np.random.Generator) -> "People":
+        """A block is one person or one cluster, or in a large study a random union of them.
+
+        Sums of independent terms are independent too, so next to nothing is lost by having a few
+        hundred blocks, and the flips then take the same time at any size.
+        """
+        most = np.clip(_MOST_TERMS // sample.n_symptoms**2, _FEWEST_BLOCKS, _MOST_BLOCKS)
+        count = min(int(most), sample.n_units)
+        return cls(sample.weights, sample.folds(count, rng), count)
+
+    def take(self, chosen: Array) -> "People":
+        return People(self.weights[chosen], self.blocks[chosen], self.n_blocks)
+
+    def adder(self) -> sparse.csr_array:
+        """The matrix that adds rows up by block."""
+        n = len(self.blocks)
+        return sparse.csr_array((np.ones(n), (self.blocks, np.arange(n))), (self.n_blocks, n))
+
+
+def flip_statistics(
+    sums: Sums, n_flips: int, *, rng: Seed, n_jobs: int = 1, progress: bool = False
+) -> tuple[Array, Array]:
+    """Each outcome's mean t⁴ in the data [outcome], and in each flip [draw, outcome]."""
+    scale = sums.scale
+    sizes = [min(_FLIPS_AT_ONCE, n_flips - done) for done in range(0, n_flips, _FLIPS_AT_ONCE)]
+    jobs = list(zip(sizes, child_seeds(rng, len(sizes)), strict=True))
+    work = partial(_chunk, sums.terms * scale[:, None])
+    null = np.vstack(list(run(work, jobs, n_jobs=n_jobs, progress=progress, name="Flipping signs")))
+    return _mean_fourth_power(sums.total * scale), null
+
+
+def power(sums: Sums, level: float, rng: np.random.Generator) -> float:
+    """Roughly how often the test would fire if each outcome had one `TELLING_PATH`.
+
+    In each flip, one source of each outcome has its t moved by what that path would add.
+    """
+    (p, blocks, _), scale, flips = sums.terms.shape, sums.scale, np.arange(_FLIPS_FOR_POWER)
+    shifts = TELLING_PATH * sums.slope * scale
+    signs, (still, moved) = _signs(len(flips), blocks, rng), np.zeros((2, len(flips)))
+    for j in range(p):
+        t = signs @ sums.terms[j] * scale[j]
+        still += _mean_fourth_power(t)
+        source = (j + rng.integers(1, max(p, 2), len(flips))) % p
+        shift = shifts[j, source]
+        # A path adds to the robust variance too, which matters when blocks are few.
+        t[flips, source] = (t[flips, source] + shift) / np.sqrt(1 + shift**2 / blocks)
+        moved += _mean_fourth_power(t)
+    return float(np.mean(moved > np.quantile(still, 1 - level)))
+
+
+def _signs(size: int, blocks: int, rng: np.random.Generator) -> Array:
+    return rng.choice([-1.0, 1.0], (size, blocks))
+
+
+def _mean_fourth_power(t: Array) -> Array:
+    # An outcome's own column is zero, and is not one of its sources.
+    return np.square(np.square(t)).sum(axis=-1) / max(t.shape[-1] - 1, 1)
+
+
+def _chunk(terms: Array, job: tuple[int, np.random.SeedSequence]) -> Array:
+    signs = _signs(job[0], terms.shape[1], np.random.default_rng(job[1]))
+    return np.column_stack([_mean_fourth_power(signs @ outcome) for outcome in terms])
