@@ -1,6 +1,5 @@
 import json
 import re
-import shlex
 import shutil
 import signal
 import subprocess
@@ -13,52 +12,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import typer
+from running import PROGRAM, QUICK, invoke, refused, run, targets
 from typer.testing import CliRunner
 
 import tsymperturb as tsp
 from tsymperturb.cli import app, commands
 from tsymperturb.reading.naming.wave_order import waves_option
 from tsymperturb.reading.options import Options
-from tsymperturb.report import contents
 
 REFERENCE = Path(__file__).parents[2] / "book" / "reference"
-PROGRAM = [sys.executable, "-m", "tsymperturb"]
-REPORT = contents.document
-QUICK = "--out out --bootstrap 0"
 AS_EXPECTED = f"--symptoms symptoms.csv --penalty 0.03 {QUICK}"
-
-
-@pytest.fixture(autouse=True)
-def workspace(tmp_path, fixtures, monkeypatch):
-    """A folder with the example studies in it. Figures are slow, and are tested with the report."""
-    shutil.copytree(fixtures / "inputs", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(contents, "document", lambda *given: REPORT(*given).without_figures())
-
-
-def invoke(line):
-    return CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
-
-
-def run(line):
-    """What a command that succeeds prints, on one line."""
-    result = invoke(line)
-    assert result.exit_code == 0, result.output
-    return " ".join(result.output.split())
-
-
-def refused(line):
-    """The one message of a command that fails, having changed nothing."""
-    before = sorted(Path().rglob("*"))
-    result = invoke(line)
-    assert (result.exit_code, result.stdout) == (2, "")
-    assert result.stderr.startswith("Error: ") and result.stderr.count("\n") == 1
-    assert sorted(Path().rglob("*")) == before
-    return result.stderr
-
-
-def targets(out="out"):
-    return pd.read_csv(f"{out}/targets.csv", index_col="symptom")
 
 
 def assert_matches(path):
@@ -119,7 +82,7 @@ def test_a_stray_value_without_a_scale_is_a_warning_here_and_atop_the_report():
 
 
 def test_a_rare_item_is_named_with_what_was_done():
-    said = run("analyze rare-item.csv --bootstrap 100 --out out")
+    said = run("analyze rare-item.csv --bootstrap 100 --out out --figures none")
     assert re.search(r"did not vary in some resamples: phq\d in \d+ of 100\. Those .* kept", said)
 
 
@@ -140,7 +103,7 @@ def test_no_signal_is_said_before_any_ranking():
     data = pd.concat([data, data], ignore_index=True)
     later = data + np.vstack([change, -change])
     data.join(later.rename(columns=lambda name: name[:-1] + "2")).to_csv("null.csv", index=False)
-    said = run("analyze null.csv --anchor 0 --bootstrap 20 --out out")
+    said = run("analyze null.csv --anchor 0 --bootstrap 20 --out out --figures none")
     assert said.index("No cross-lagged signal") < said.index("tVPPS") < said.index("phq")
 
 
@@ -149,7 +112,8 @@ def test_options_reach_the_analysis_and_edges_run_from_source_to_outcome():
     plan.save("plan.json")
     run(
         "analyze totals-and-age.csv --scale -1 3 --anchor -0.5 --covariate age --reverse phq2 "
-        "--symptoms phq1:phq4 --missing em --plan plan.json --bootstrap 20 --seed 4 --out out"
+        "--symptoms phq1:phq4 --missing em --plan plan.json --bootstrap 20 --seed 4 "
+        + BARE
     )
     reading = {"covariates": "age", "reverse": "phq2", "symptoms": "phq1:phq4"}
     panel = tsp.read_panel("totals-and-age.csv", scale=(-1, 3), anchors=-0.5, **reading)
@@ -187,37 +151,6 @@ def test_kept_waves_are_compared_while_two_are_analysed():
     assert not Path("out/tables/transitions.csv").exists()
 
 
-def test_saved_settings_repeat_a_run_byte_for_byte(monkeypatch):
-    monkeypatch.setattr(contents, "document", REPORT)
-    tsp.Plan(horizon=2).save("plan.json")
-    run(
-        "analyze wave1.csv wave2.csv --id id --symptoms symptoms.csv --plan plan.json "
-        "--penalty cv --bootstrap 10 --seed 5 --out out"
-    )
-    Path("plan.json").unlink()
-    run("repeat out/settings.json --out again")
-    first, second = (Path(out, ".tsymperturb-files.json").read_text() for out in ("out", "again"))
-    assert first == second and "figures/ranking.svg" in first
-
-
-def test_repeat_follows_moved_files_and_refuses_changed_ones(monkeypatch):
-    run(f"analyze clean.csv {QUICK}")
-    Path("moved").mkdir()
-    for name in ("out", "clean.csv"):
-        shutil.move(name, "moved")
-    saved = Path("moved/out/settings.json")
-    content = json.loads(saved.read_text(encoding="utf-8"))
-    saved.write_text(json.dumps(content | {"versions": content["versions"] | {"numpy": "1.0"}}))
-    assert "numpy 1.0" in run(f"repeat {saved.as_posix()} --out again")
-    Path("moved/clean.csv").write_text("changed")
-    assert "has changed" in refused("repeat moved/out --out other")
-    Path("moved/clean.csv").unlink()
-    assert "Cannot find clean.csv" in refused("repeat moved/out --out other")
-    for damage, words in (({"data": [1]}, "damaged"), ({"analysis": {"seeds": 1}}, "seeds")):
-        saved.write_text(json.dumps(content | damage))
-        assert words in refused("repeat moved/out --out other")
-
-
 def test_an_unusable_folder_is_refused_before_the_work(monkeypatch):
     monkeypatch.setattr(commands.Job, "read", pytest.fail)
     assert "is a file" in refused("analyze clean.csv --out wave1.csv")
@@ -238,7 +171,7 @@ def test_inspect_drafts_a_sheet_that_works_and_never_overwrites_one():
 
 
 def test_the_demo_is_an_ordinary_analysis_of_the_files_that_it_saves():
-    assert run("demo --out out --bootstrap 0").startswith("This study is simulated")
+    assert run(f"demo {QUICK}").startswith("This study is simulated")
     assert "is simulated" in Path("out/report.html").read_text(encoding="utf-8")
     first = targets()
     assert "is simulated" in run("repeat out --out out")

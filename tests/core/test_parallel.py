@@ -1,4 +1,5 @@
 import os
+from contextlib import nullcontext
 
 import joblib
 import numpy as np
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tsymperturb as tsp
+from tsymperturb.core import parallel
 from tsymperturb.core.parallel import child_seeds, chunk_sizes, run
 
 
@@ -78,3 +80,18 @@ def test_a_dask_cluster_gives_the_same_bootstrap(analyse, tmp_path):
         for n_jobs in (1, -1):
             assert set(run(lambda _: os.getpid(), range(4), n_jobs=n_jobs)) <= workers
         analyse(-1)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "times", "said"),
+    [(5, 1, ""), (18, 1, "Drawing will take about 3 minutes"), (5, 2.4, "All will take about 2 m")],
+)
+def test_a_long_job_is_announced_after_its_first_chunk(monkeypatch, caplog, seconds, times, said):
+    monkeypatch.setattr(parallel, "_on_one_thread", lambda work, job: (work(job), seconds))
+    with parallel.announced_as("All", times) if times > 1 else nullcontext():
+        answers = parallel.run(abs, range(10), name="Drawing")
+        next(answers)
+        assert caplog.text.count("will take") == bool(said) and said in caplog.text
+        list(answers)
+    list(parallel.run(abs, range(10)) if seconds < 6 else ())
+    assert len(caplog.records) == bool(said)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from ..core.arguments import Names, distinct_names, integer
 from ..core.errors import InputError
 from ..core.limits import MAX_RESAMPLES, refuse_above
+from ..core.parallel import announced_as
 from ..data.panel import Panel
 from ..estimate.attrition import attrition
 from ..estimate.estimators import ESTIMATORS, Kind, checked_estimator
@@ -132,7 +133,9 @@ def _resampling(parts: Parts, run: _Run) -> dict[str, Any]:
     plan, resampled = parts.scores.plan, None
     # The bootstrap is no side analysis: if it was asked for and cannot be run, nothing is.
     if run.n_resamples:
-        resampled = bootstrap_of(run.fit, plan, n_resamples=run.n_resamples, **run.work)
+        # Stability refits as often, up to 1,000 times, and the other checks add a little.
+        with announced_as("The analysis", times=1 + 1.3 * min(1, 1000 / run.n_resamples)):
+            resampled = bootstrap_of(run.fit, plan, n_resamples=run.n_resamples, **run.work)
     signal = run.side("signal", partial(_signal, run.fit, run), random=True)
     if not run.n_resamples:
         run.skipped["bootstrap"] = NO_RESAMPLING

@@ -1,55 +1,62 @@
 """What each command does, once its flags have been read."""
 
-import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..analysis.result import Analysis
+from ..analysis import summary
+from ..analysis.parts import Parts
 from ..analysis.run import analyze
 from ..core.errors import CAUTION, InputError
 from ..core.spreadsheet import write_csv
 from ..datasets.paper import paper_system
 from ..reading.inspection import inspect_file
 from ..report import settings
-from ..report.contents import NAMES, write_contents
+from ..report.contents import file_names, write_contents
 from ..report.folder import output_folder
+from ..report.publish import Formats
 from ..report.settings import Job
 from . import terminal
 from .terminal import say
 
 DEMO_DATA, DEMO_SHEET, DEMO_PEOPLE = "simulated-study.csv", "symptoms.csv", 500
+SIMULATED = "This study is simulated. Its symptom names are labels on invented numbers."
 
 
 def run(job: Job, out: Path, n_jobs: int, also_read: Sequence[Path] = ()) -> None:
     """Analyse a study's files into the folder `out`."""
-    with terminal.plain_warnings() as warned:
-        with output_folder(out, names=NAMES, inputs=[*job.files, *also_read]) as draft:
-            result = _carry_out(job, draft, out, n_jobs, warned)
-        _conclude(result, job, out, warned)
+    names = file_names(job.formats, job.figures)
+    with (
+        terminal.plain_warnings() as warned,
+        output_folder(out, names=names, inputs=[*job.files, *also_read]) as draft,
+    ):
+        _analyze(job, draft, n_jobs, warned)
+    _point_to(out, job.formats)
 
 
-def repeat(saved: Path, out: Path, n_jobs: int) -> None:
-    """Run again what a settings file records."""
+def repeat(saved: Path, out: Path, n_jobs: int, output: Mapping[str, Any]) -> None:
+    """Run again what a settings file records, in other formats if `output` names any."""
     with terminal.plain_warnings():
         job = settings.load(saved)
-    run(job, out, n_jobs)
+    run(replace(job, **output), out, n_jobs)
 
 
-def demo(out: Path, analysis: dict[str, Any], n_jobs: int) -> None:
+def demo(out: Path, analysis: dict[str, Any], n_jobs: int, output: Mapping[str, Any]) -> None:
     """Save a simulated study in `out`, and analyse it like any other."""
-    with terminal.plain_warnings() as warned:
-        with output_folder(out, names=(*NAMES, DEMO_DATA, DEMO_SHEET)) as draft:
-            panel = paper_system().sample(DEMO_PEOPLE, rng=analysis["rng"])
-            waves = [panel.wave(wave).add_suffix(f"_T{wave}") for wave in panel.waves]
-            write_csv(pd.concat(waves, axis=1).round(2), draft / DEMO_DATA)
-            write_csv(panel.sheet[["module", "anchor"]], draft / DEMO_SHEET)
-            job = Job([draft / DEMO_DATA], draft / DEMO_SHEET, analysis=analysis, simulated=True)
-            result = _carry_out(job, draft, out, n_jobs, warned)
-        _conclude(result, job, out, warned)
+    names = (*file_names(**output), DEMO_DATA, DEMO_SHEET)
+    with terminal.plain_warnings() as warned, output_folder(out, names=names) as draft:
+        panel = paper_system().sample(DEMO_PEOPLE, rng=analysis["rng"])
+        waves = [panel.wave(wave).add_suffix(f"_T{wave}") for wave in panel.waves]
+        write_csv(pd.concat(waves, axis=1).round(2), draft / DEMO_DATA)
+        write_csv(panel.sheet[["module", "anchor"]], draft / DEMO_SHEET)
+        job = Job([draft / DEMO_DATA], draft / DEMO_SHEET, analysis=analysis, simulated=True)
+        job = replace(job, **output)
+        _analyze(job, draft, n_jobs, warned)
+    _point_to(out, job.formats)
     say(f"Data: {out / DEMO_DATA}, with the symptom sheet {out / DEMO_SHEET}", wrap=False)
 
 
@@ -58,43 +65,46 @@ def reproduce(out: Path, n_jobs: int, options: dict[str, Any]) -> None:
     from ..report.reproduce import reproduce
 
     with terminal.plain_warnings():
-        page = reproduce(out, n_jobs=n_jobs, progress=sys.stderr.isatty(), **options)
+        reproduce(out, n_jobs=n_jobs, progress=terminal.is_watched(), **options)
     say("The paper's simulation study was run again, on our own system built to its design.")
     say(CAUTION)
-    say(f"Report: {page}", wrap=False)
+    _point_to(out, options.get("formats", ()))
 
 
 def inspect(job: Job, out: Path) -> None:
     """Show how the files are understood, and write a symptom sheet to edit."""
     found = inspect_file(job.data, **job.reader_options)
     outcome = _offer_sheet(found.sheet, out.expanduser())
-    say("The data cannot be read yet." if found.problem else "The data can be read.")
-    say()
-    terminal.show_facts(found.table["found"].rename(str.capitalize).to_dict())
-    terminal.show_notes(found.notes)
-    say()
-    if found.problem:
-        say(f"Problem: {found.problem}")
-        say()
+    terminal.show(
+        [
+            "The data cannot be read yet." if found.problem else "The data can be read.",
+            found.table["found"].rename(str.capitalize).to_dict(),
+            *([summary.Bullets("Notes", found.notes)] if found.notes else []),
+            *([f"Problem: {found.problem}"] if found.problem else []),
+        ]
+    )
     say(outcome)
 
 
-def _carry_out(job: Job, draft: Path, out: Path, n_jobs: int, warned: list[str]) -> Analysis:
-    # A bar in a log file is only clutter.
-    progress = sys.stderr.isatty()
+def _analyze(job: Job, draft: Path, n_jobs: int, warned: list[str]) -> None:
+    """Print each part as soon as it is known, and draw last, since that takes longest."""
+
+    def show_verdict(parts: Parts) -> None:
+        simulated = [SIMULATED] if job.simulated else []
+        terminal.show([*simulated, *summary.opening(parts, warned)])
+
+    work: dict[str, Any] = {"n_jobs": n_jobs, "progress": terminal.is_watched()}
     panel = job.read()
     inputs = settings.describe_inputs(job, draft)
-    result = analyze(panel, job.plan, **job.analysis, n_jobs=n_jobs, progress=progress)
-    write_contents(result, draft, inputs=inputs, alerts=warned, progress=progress)
-    return result
+    result = analyze(panel, job.plan, **job.analysis, on_verdict=show_verdict, **work)
+    terminal.show(summary.closing(result, warned))
+    output: dict[str, Any] = {"formats": job.formats, "figures": job.figures}
+    write_contents(result, draft, inputs=inputs, alerts=warned, **output, **work)
 
 
-def _conclude(result: Analysis, job: Job, out: Path, warned: list[str]) -> None:
-    if job.simulated:
-        say("This study is simulated. Its symptom names are labels on invented numbers.")
-        say()
-    terminal.show_analysis(result, warned)
-    say(f"Report: {out / 'report.html'}", wrap=False)
+def _point_to(out: Path, formats: Sequence[str]) -> None:
+    documents = Formats.checked(formats, ()).file_names((), ())
+    say(f"Report: {', '.join(str(out / name) for name in documents)}", wrap=False)
 
 
 def _offer_sheet(sheet: pd.DataFrame, path: Path) -> str:

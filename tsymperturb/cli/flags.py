@@ -4,6 +4,7 @@ import functools
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
@@ -57,9 +58,31 @@ Waves = Annotated[
     tuple[str, str] | None, _flag("--waves", "A B", "The two waves to use, the earlier first.")
 ]
 Penalty = Annotated[
-    str, _flag("--penalty", "P", "scaled, cv, cv-1se, or a number (the paper's is 0.03).")
+    str,
+    _flag(
+        "--penalty",
+        "P",
+        "scaled, adaptive, cv, cv-1se or a number. cv reproduces published networks; "
+        "the method's paper uses 0.03.",
+    ),
 ]
 Missing = Annotated[str, _flag("--missing", "HOW", "complete, or em to use partial answers too.")]
+Estimator = Annotated[
+    str,
+    _flag(
+        "--estimator",
+        "NAME",
+        "lagged; severity to hold overall severity fixed; within for paths within people.",
+    ),
+]
+Documents = Annotated[
+    list[str] | None,
+    _flag("--format", "KIND", "Add report.docx with docx, or tables.xlsx with xlsx (repeatable)."),
+]
+Figures = Annotated[
+    list[str] | None,
+    _flag("--figures", "KIND", "svg, png or pdf (repeatable), or none. Usually svg and png."),
+]
 
 
 def _command(work: Callable[P, None]) -> Callable[P, None]:
@@ -103,26 +126,37 @@ def analyze(
     files: Files,
     out: Out,
     pair: Waves = None,
+    pool: Annotated[bool, Option("--pool", help="Fit one network to every transition.")] = False,
+    estimator: Estimator = "lagged",
     penalty: Penalty = "scaled",
     missing: Missing = "complete",
     plan: Annotated[Path | None, _flag("--plan", "FILE", "A saved plan for scoring.")] = None,
     bootstrap: Resamples = 1000,
     seed: Seed = 1,
     jobs: Jobs = 1,
+    formats: Documents = None,
+    figures: Figures = None,
     **reading: Any,
 ) -> None:
     """Turn a study's files into a report, with its tables and figures."""
     from ..scoring.plan import Plan
     from . import commands
 
+    if pool and pair:
+        raise InputError(
+            "--pool uses every transition, and --waves names only one. Leave one of them out. "
+            "To pool some of the waves, name each with --keep-wave."
+        )
     analysis = {
-        "waves": pair if reading["waves"] else None,
-        "penalty": _penalty(penalty),
-        "missing": missing,
+        "waves": "all" if pool else pair if reading["waves"] else None,
+        **_fitting(estimator, penalty, missing),
+        "group": reading["groups"] or None,
         "n_resamples": bootstrap,
         "rng": seed,
     }
-    job = _job(files, reading, pair, plan=Plan.load(plan) if plan else None, analysis=analysis)
+    job = _job(files, reading, pair, analysis=analysis, **_output(formats, figures))
+    if plan:
+        job = replace(job, plan=Plan.load(plan))
     commands.run(job, out, jobs, [plan] if plan else [])
 
 
@@ -143,11 +177,18 @@ def inspect(
 
 
 @_command
-def demo(out: Out, bootstrap: Resamples = 1000, seed: Seed = 1, jobs: Jobs = 1) -> None:
+def demo(
+    out: Out,
+    bootstrap: Resamples = 1000,
+    seed: Seed = 1,
+    jobs: Jobs = 1,
+    formats: Documents = None,
+    figures: Figures = None,
+) -> None:
     """Simulate a study of 22 symptoms, save it, and analyse it."""
     from . import commands
 
-    commands.demo(out, {"n_resamples": bootstrap, "rng": seed}, jobs)
+    commands.demo(out, {"n_resamples": bootstrap, "rng": seed}, jobs, _output(formats, figures))
 
 
 @_command
@@ -155,11 +196,13 @@ def repeat(
     settings: Annotated[Path, Argument(metavar="SETTINGS", help="A run's settings.json.")],
     out: Out,
     jobs: Jobs = 1,
+    formats: Documents = None,
+    figures: Figures = None,
 ) -> None:
     """Repeat an earlier run exactly, from its saved settings."""
     from . import commands
 
-    commands.repeat(settings, out, jobs)
+    commands.repeat(settings, out, jobs, _output(formats, figures))
 
 
 @_command
@@ -175,12 +218,15 @@ def reproduce(
         int | None, _flag("--seed", "S", "The seed of every random draw.", min=0)
     ] = None,
     jobs: Jobs = 1,
+    formats: Documents = None,
+    figures: Figures = None,
 ) -> None:
     """Run the paper's simulation study, by default as published."""
     from . import commands
 
     given = {"n_draws": draws, "n_datasets": datasets, "seed": seed}
-    commands.reproduce(out, jobs, {key: value for key, value in given.items() if value is not None})
+    options = {key: value for key, value in given.items() if value is not None}
+    commands.reproduce(out, jobs, options | _output(formats, figures))
 
 
 def _job(
@@ -192,15 +238,33 @@ def _job(
     return Job([file.expanduser() for file in files], sheet, reading, **rest)
 
 
-def _penalty(text: str) -> float | str:
+def _fitting(estimator: str, penalty: str, missing: str) -> dict[str, Any]:
+    """The options of `fit`, refused by their flags' names before any file is read."""
+    from ..core.arguments import choice
+    from ..estimate.estimators import ESTIMATORS, checked_estimator
     from ..estimate.penalties import RULES
 
-    penalty = number_or_word(text)
-    if isinstance(penalty, str) and penalty not in RULES:
+    rule = number_or_word(penalty)
+    if isinstance(rule, str) and rule not in RULES:
         raise InputError(
-            f"--penalty must be {', '.join(RULES)} or a number such as 0.03; got {text!r}."
+            f"--penalty must be {', '.join(RULES)} or a number such as 0.03; got {penalty!r}."
         )
-    return penalty
+    choice(estimator, "--estimator", list(ESTIMATORS))
+    return checked_estimator(rule, missing, estimator).settings()
+
+
+def _output(formats: list[str] | None, figures: list[str] | None) -> dict[str, list[str]]:
+    """The formats that were asked for, by repeating a flag or with commas."""
+    chosen = {
+        name: [kind.strip().lower() for entry in given for kind in entry.split(",")]
+        for name, given in {"formats": formats, "figures": figures}.items()
+        if given
+    }
+    if "none" in chosen.get("figures", ()):
+        if set(chosen["figures"]) != {"none"}:
+            raise InputError("--figures none cannot go with a format. Give one or the other.")
+        chosen["figures"] = []
+    return chosen
 
 
 def main() -> None:

@@ -1,103 +1,134 @@
 """What the command line prints. Users' text stays text, on any console."""
 
+import logging
+import os
 import shutil
 import sys
 import textwrap
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from itertools import zip_longest
+from typing import Any, TextIO
 
 import pandas as pd
 
-from ..analysis import findings
-from ..analysis.result import Analysis
-from ..core.errors import CAUTION
+from ..analysis.findings import as_flags
+from ..analysis.summary import Block, Bullets
+
+_FLAGS = {"n_resamples": "--bootstrap", "n_datasets": "--datasets", "n_jobs": "--jobs"}
+_NARROWEST_LABEL = 24
 
 
 def say(text: str = "", *, indent: str = "", error: bool = False, wrap: bool = True) -> None:
     """Print a paragraph, with a hanging indent after `indent`."""
     stream = sys.stderr if error else sys.stdout
-    text = _printable(text, getattr(stream, "encoding", None) or "utf-8")
-    lines = [indent + text]
-    if wrap and text:
-        columns = shutil.get_terminal_size().columns if stream.isatty() else 80
-        lines = textwrap.wrap(
-            text,
-            max(50, min(columns, 100)),
-            initial_indent=indent,
-            subsequent_indent=" " * len(indent),
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    print(*lines, sep="\n", file=stream, flush=True)
+    text, indent = _printable(text, stream), _printable(indent, stream)
+    lines = _wrapped(text, _columns(stream) - len(indent)) if wrap else [text]
+    try:
+        print(indent + f"\n{' ' * len(indent)}".join(lines), file=stream, flush=True)
+    except BrokenPipeError:
+        # A reader such as `head` has seen enough. The folder is still wanted.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def is_watched() -> bool:
+    """Whether progress bars would be seen. In a log file they are only clutter."""
+    return sys.stderr.isatty()
 
 
 @contextmanager
 def plain_warnings() -> Iterator[list[str]]:
-    """Print each warning once, as it comes and without its place in the code. Yield them."""
+    """Print each warning once, as it comes and without its place in the code. Yield them.
+
+    The notice of a long job is printed too. It says nothing about the results, so is not kept.
+    """
     seen: list[str] = []
 
     def show(message: Warning | str, *_place: Any, **_more: Any) -> None:
         if str(message) not in seen:
             seen.append(str(message))
-            say(f"Warning: {findings.as_flags(str(message))}", error=True, wrap=False)
+            say(f"Warning: {as_flags(str(message))}", error=True, wrap=False)
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = show
-        yield seen
-
-
-def show_analysis(result: Analysis, warned: Sequence[str]) -> None:
-    """The verdict first, then the leading targets and what they rest on."""
-    verdict = result.verdict
-    say(verdict.headline)
-    say(verdict.detail)
-    say()
-    say(findings.answer(result))
-    show_table(findings.leading(result))
-    say()
-    show_facts(findings.basis(result) | findings.checks(result))
-    show_notes(note for note in result.notes if note not in warned)
-    say()
-    say(CAUTION)
+    logger, notices = logging.getLogger("tsymperturb"), _Notices()
+    logger.addHandler(notices)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = show
+            yield seen
+    finally:
+        logger.removeHandler(notices)
 
 
-def show_facts(facts: Mapping[str, str]) -> None:
-    """Named sentences, in two columns."""
-    width = max(map(len, facts)) + 2
-    for name, text in facts.items():
-        say(findings.as_flags(text), indent=name.ljust(width))
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        text = as_flags(record.getMessage())
+        for option, flag in _FLAGS.items():
+            text = text.replace(f"({option})", f"({flag})")
+        say(text, error=True, wrap=False)
 
 
-def show_notes(notes: Iterable[str]) -> None:
-    """A list under its heading, if there is anything in it."""
-    for place, note in enumerate(notes):
-        if place == 0:
-            say()
-            say("Notes")
-        say(findings.as_flags(note), indent="- ")
+def show(blocks: Iterable[Block]) -> None:
+    """Paragraphs, tables, named sentences and lists, with an empty line after each."""
+    for block in blocks:
+        if isinstance(block, pd.DataFrame):
+            _show_table(block)
+        elif isinstance(block, Mapping):
+            width = max(map(len, block), default=0) + 2
+            for name, text in block.items():
+                say(as_flags(text), indent=name.ljust(width))
+        elif isinstance(block, Bullets):
+            say(block.heading)
+            for line in block.lines:
+                say(as_flags(line), indent="- ")
+        else:
+            say(as_flags(block))
+        say()
 
 
-def show_table(table: pd.DataFrame) -> None:
-    """Aligned columns: the targets to the left, and figures to the right."""
-    encoding, columns = getattr(sys.stdout, "encoding", None) or "utf-8", []
-    for name, values in table.items():
-        cells = [_printable(str(cell), encoding) for cell in (name, *values)]
-        widest = max(map(_width, cells))
-        padded = ((cell, " " * (widest - _width(cell))) for cell in cells)
-        columns.append([cell + pad if name == "Target" else pad + cell for cell, pad in padded])
-    for row in zip(*columns, strict=True):
-        say("  ".join(row), wrap=False)
+def _show_table(table: pd.DataFrame) -> None:
+    """Figures to the right and words to the left. The widest words wrap, and are never cut."""
+    rows = [
+        [_printable(str(cell), sys.stdout) for cell in row]
+        for row in (table.columns, *table.to_numpy())
+    ]
+    columns = list(zip(*rows, strict=True))
+    widths = [max(map(_width, column)) for column in columns]
+    in_words = [any(map(str.isalpha, "".join(column[1:]))) for column in columns]
+    widest = widths.index(max(widths))
+    excess = sum(widths) + 2 * (len(widths) - 1) - _columns(sys.stdout)
+    room = max(widths[widest] - max(excess, 0), _NARROWEST_LABEL)
+    cells = [[_wrapped(c, room) if i == widest else [c] for i, c in enumerate(r)] for r in rows]
+    widths[widest] = max(_width(line) for row in cells for line in row[widest])
+    for row in cells:
+        for line in zip_longest(*row, fillvalue=""):
+            say("  ".join(map(_padded, line, widths, in_words)).rstrip(), wrap=False)
 
 
-def _printable(text: str, encoding: str) -> str:
+def _padded(cell: str, width: int, left: bool) -> str:
+    space = " " * (width - _width(cell))
+    return cell + space if left else space + cell
+
+
+def _columns(stream: TextIO) -> int:
+    return max(50, min(shutil.get_terminal_size().columns if stream.isatty() else 80, 100))
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, max(width, 20), break_long_words=False, break_on_hyphens=False) or [
+        ""
+    ]
+
+
+def _printable(text: str, stream: TextIO) -> str:
     """Control codes could command the terminal, and some letters it may not have: spell both."""
     text = "".join(
         ascii(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text
     )
+    encoding = getattr(stream, "encoding", None) or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 

@@ -3,6 +3,8 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -17,6 +19,8 @@ Answer = TypeVar("Answer")
 
 LONG_JOB = 60.0
 """Seconds. A job that will take longer says so, as a warning of the "tsymperturb" logger."""
+
+_WHOLE: ContextVar[tuple[str, float] | None] = ContextVar("whole", default=None)
 
 
 def child_seeds(rng: Seed, count: int) -> list[np.random.SeedSequence]:
@@ -34,6 +38,19 @@ def chunk_sizes(total: int, values_each: int) -> list[int]:
     """
     size = int(np.clip(2_000_000 // values_each, 1, 50))
     return [min(size, total - start) for start in range(0, total, size)]
+
+
+@contextmanager
+def announced_as(name: str, times: float) -> Iterator[None]:
+    """Work in this block opens a larger job, which takes about so many `times` as long.
+
+    The notice then speaks of that job, which may be long even if none of its steps is.
+    """
+    token = _WHOLE.set((name, times))
+    try:
+        yield
+    finally:
+        _WHOLE.reset(token)
 
 
 def run(
@@ -63,6 +80,7 @@ def run(
     # The first round is short, so that a long job is announced early.
     starts = [0, *range(max(workers, 1), len(jobs), step), len(jobs)]
     name = progress if isinstance(progress, str) and progress else name
+    whole, times = _WHOLE.get() or (name, 1.0)
     with (
         tqdm(total=len(jobs), desc=name, disable=not progress, delay=1, leave=False) as bar,
         Parallel(n_jobs=n_jobs) as parallel,
@@ -71,10 +89,10 @@ def run(
         for start, end in pairwise(starts):
             timed = parallel(delayed(_on_one_thread)(work, job) for job in jobs[start:end])
             seconds += sum(taken for _, taken in timed)
-            expected = seconds / max(end, 1) * len(jobs) / max(workers, 1)
-            if expected > LONG_JOB and end < len(jobs) and not announced:
+            expected = times * seconds / max(end, 1) * len(jobs) / max(workers, 1)
+            if expected > LONG_JOB and (end < len(jobs) or times > 1) and not announced:
                 bar.clear()
-                _announce(name, expected, shorter)
+                _announce(whole, expected, shorter)
                 announced = True
             bar.update(len(timed))
             yield from (answer for answer, _ in timed)

@@ -1,4 +1,4 @@
-"""JSON files that carry their kind and format version, for models, plans and settings."""
+"""JSON files that carry their kind and format version, for models, plans, settings and panels."""
 
 import json
 import os
@@ -12,8 +12,8 @@ from .limits import MAX_FILE_BYTES, refuse_above
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-VERSIONS = {"model": 2, "plan": 1, "settings": 1}
-"""Each kind of file has its own format version. Model 2 adds optional fields to model 1."""
+VERSIONS = {"model": 2, "plan": 1, "settings": 2, "panel": 1, "homework": 1}
+"""Each kind of file has its own format version. Each version 2 adds optional fields to 1."""
 
 
 def save(path: FilePath, kind: str, content: Mapping[str, Any]) -> None:

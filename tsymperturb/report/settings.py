@@ -12,6 +12,7 @@ import pandas as pd
 
 import tsymperturb
 
+from ..analysis.parts import Parts
 from ..core import stored
 from ..core.arguments import choice, positions
 from ..core.errors import InputError, listing
@@ -111,7 +112,7 @@ def describe_inputs(job: Job, draft: Path) -> dict[str, Any]:
 
 def job_behind(panel: Panel) -> Job | None:
     """What reads this panel again, if it came from files that are still there."""
-    if (origin := getattr(panel.provenance, "origin", None)) is None:
+    if (origin := panel.provenance.origin) is None:
         return None
     options = checked(origin.options)
     reading = {name: getattr(options, name) for name in origin.options}
@@ -121,7 +122,7 @@ def job_behind(panel: Panel) -> Job | None:
 
 
 def save(
-    result: Any,
+    result: Parts,
     folder: Path,
     inputs: Mapping[str, Any] | None = None,
     *,
@@ -138,15 +139,7 @@ def save(
         inputs = describe_inputs(Job([folder / saved_panel.NAME], reading=None), folder)
     elif not inputs and (source := job_behind(result.panel)):
         inputs = describe_inputs(source, folder)
-    fitted = result.model.estimation
-    options = getattr(result, "options", None) or {
-        "waves": fitted.waves,
-        "penalty": fitted.penalty,
-        "missing": fitted.missing,
-        "n_resamples": result.bootstrap.n_resamples if result.bootstrap else 0,
-        "rng": result.seed,
-    }
-    job = Job([], plan=result.scores.plan, analysis=options)
+    job = Job([], plan=result.scores.plan, analysis=result.options)
     write(replace(job, formats=[*formats], figures=[*figures]), result.panel, folder, inputs or {})
 
 
@@ -178,7 +171,9 @@ def load(path: Path) -> Job:
     try:
         job = _job(saved, path)
         then = {name: saved["versions"].get(name) for name in versions()}
-    except (AttributeError, LookupError, TypeError) as error:
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Use the file as it was saved.") from None
     if changed := [f"{n} {then[n]} (now {now})" for n, now in versions().items() if then[n] != now]:
         warnings.warn(f"The first run used {listing(changed)}. Results may differ.", stacklevel=2)

@@ -1,0 +1,59 @@
+"""Each flag does what its Python option does, and `repeat` does it again."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from running import BARE, QUICK, refused, run, tables, targets
+
+import tsymperturb as tsp
+
+ANSWERS = {"id": ["site", "person"], "wave": "wave", "item": "item", "score": "resp", "anchors": 0}
+
+
+@pytest.mark.parametrize(
+    ("flags", "reading", "fitting"),
+    [
+        ("--where arm=usual --where arm=talk", {"where": {"arm": ["usual", "talk"]}}, {}),
+        ("--survey-weights w --cluster school", {"survey_weights": "w", "cluster": "school"}, {}),
+        ("--penalty adaptive", {}, {"penalty": "adaptive"}),
+        ("--pool", {}, {"waves": "all"}),
+        ("--estimator severity", {}, {"estimator": "severity"}),
+        ("--estimator within", {}, {"estimator": "within"}),
+    ],
+)
+def test_a_flag_gives_the_result_of_its_option(survey, flags, reading, fitting):
+    run(f"analyze {survey} {flags} --bootstrap 10 {BARE}")
+    panel = tsp.read_panel("survey.csv", **ANSWERS, **reading)
+    own = tsp.bootstrap(panel, n_resamples=10, rng=1, **fitting).table
+    pd.testing.assert_frame_equal(targets(), own, check_dtype=False, check_index_type=False)
+    plain = tsp.score(tsp.fit(tsp.read_panel("survey.csv", **ANSWERS))).table
+    assert (own["efficacy"] - plain["efficacy"]).abs().max() > 1e-4
+    run("repeat out --out again")
+    assert tables("again") == tables("out")
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ("--pool --waves T1 T2", ["--pool", "--keep-wave"]),
+        ("--estimator traits", ["--estimator", "severity", "within"]),
+        ("--estimator within", ["three", "waves"]),
+        ("--format odt", ["--format", "docx"]),
+        ("--figures svg", ["--figures none"]),
+        ("--where id", ["--where", "arm=control"]),
+    ],
+)
+def test_a_bad_choice_is_refused_by_its_flag(flags, named):
+    message = refused(f"analyze clean.csv {QUICK} {flags}")
+    assert all(words in message for words in named), message
+
+
+@pytest.mark.slow
+def test_the_chosen_formats_are_written_and_no_others():
+    said = run("analyze clean.csv --bootstrap 0 --out out --format docx,XLSX --figures pdf")
+    assert "report.docx" in said and "tables.xlsx" in said
+    assert {path.suffix for path in Path("out/figures").iterdir()} == {".pdf"}
+    assert Path("out/report.docx").is_file() and Path("out/tables.xlsx").is_file()
+    run(f"analyze clean.csv {QUICK}")
+    assert not [*Path("out").glob("*.??[cs]x"), *Path("out").glob("figures")]
