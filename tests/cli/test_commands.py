@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import typer
-from running import PROGRAM, QUICK, invoke, refused, run, targets
+from running import BARE, PROGRAM, QUICK, invoke, refused, run, targets
 from typer.testing import CliRunner
 
 import tsymperturb as tsp
@@ -112,8 +112,7 @@ def test_options_reach_the_analysis_and_edges_run_from_source_to_outcome():
     plan.save("plan.json")
     run(
         "analyze totals-and-age.csv --scale -1 3 --anchor -0.5 --covariate age --reverse phq2 "
-        "--symptoms phq1:phq4 --missing em --plan plan.json --bootstrap 20 --seed 4 "
-        + BARE
+        "--symptoms phq1:phq4 --missing em --plan plan.json --bootstrap 20 --seed 4 " + BARE
     )
     reading = {"covariates": "age", "reverse": "phq2", "symptoms": "phq1:phq4"}
     panel = tsp.read_panel("totals-and-age.csv", scale=(-1, 3), anchors=-0.5, **reading)
