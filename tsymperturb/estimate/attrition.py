@@ -10,8 +10,9 @@ from ..core.arguments import Array
 from ..core.errors import listing
 from ..core.notes import Level, Note
 from ..core.results import Result
+from ..core.wording import wave_name, wave_names
 from ..data.panel import Panel
-from .preparation import Waves, named, wave_positions
+from .preparation import Waves, wave_positions
 
 LARGE_LOSS = 0.2
 NOTABLE_DIFFERENCE = 0.2
@@ -72,7 +73,7 @@ class Attrition(Result):
             return []
         largest = differing.sort_values(key=abs, ascending=False).items()
         shown = listing((f"{name} ({size:+.2f} SD)" for name, size in largest), 5)
-        text = f"At wave {self.waves[0]}, those left out differed from those kept in {shown}."
+        text = f"At {wave_name(self.waves[0])}, those left out differed from those kept in {shown}."
         return [Note(text, Level.CAUTION, "differences")]
 
     @property
@@ -87,7 +88,7 @@ class Attrition(Result):
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = (
-            f"{self.n_complete} of {self.n_people} people are complete at waves {named(self.waves)}"
+            f"{self.n_complete} of {self.n_people} people are complete at {wave_names(self.waves)}"
         )
         return heading, self.table if self.n_lost else self.flow.to_frame()
 
@@ -98,7 +99,7 @@ def not_yet_recruited(panel: Panel, position: int) -> Array:
 
 
 def _unrecruited(wave: Any) -> str:
-    return f"not yet recruited at wave {wave}"
+    return f"not yet recruited at {wave_name(wave)}"
 
 
 def attrition(panel: Panel, *, waves: Waves = None) -> Attrition:
@@ -124,8 +125,8 @@ def attrition(panel: Panel, *, waves: Waves = None) -> Attrition:
     reasons: dict[str, Any] = {_unrecruited(pair[0]): late} if late.any() else {}
     for position, wave in zip(positions, pair, strict=True):
         gaps = np.isnan(panel.values[:, position])
-        reasons[f"absent at wave {wave}"] = gaps.all(axis=1)
-        reasons[f"some items missing at wave {wave}"] = gaps.any(axis=1)
+        reasons[f"absent at {wave_name(wave)}"] = gaps.all(axis=1)
+        reasons[f"some items missing at {wave_name(wave)}"] = gaps.any(axis=1)
     if len(panel.covariates.columns):
         reasons["a covariate missing"] = panel.covariates.isna().any(axis=1).to_numpy()
     kept, flow = np.ones(panel.n_people, dtype=bool), {"in the panel": panel.n_people}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.arguments import Array, instance
 from ..core.errors import InputError, listing
+from ..core.wording import series, wave_name
 from ..data.panel import Panel
 from .moments.products import rescaled
 from .sample import Sample
@@ -35,17 +36,10 @@ def wave_positions(panel: Panel, waves: Waves) -> list[int]:
     positions = [panel.wave_position(wave) for wave in chosen]
     if (np.diff(positions) <= 0).any():
         raise InputError(
-            f"waves must be an earlier wave and then a later one; got {named(chosen)}. "
+            f"waves must be an earlier wave and then a later one; got {series(chosen)}. "
             f"The order is {listing(panel.waves)}."
         )
     return positions
-
-
-def named(waves: Sequence[Hashable]) -> str:
-    """Waves for a message: "1 and 2", or "1, 2 and 3"."""
-    if len(waves) > 6:
-        return f"{waves[0]} to {waves[-1]}"
-    return f"{listing(waves[:-1])} and {waves[-1]}"
 
 
 def everyone(panel: Panel, waves: Waves) -> Sample:
@@ -64,7 +58,9 @@ def everyone(panel: Panel, waves: Waves) -> Sample:
 
 def column_names(panel: Panel, earlier: Hashable, later: Hashable) -> Array:
     """A transition's columns for messages, such as "Sleep at wave 2"."""
-    sources, outcomes = ([f"{s} at wave {w}" for s in panel.symptoms] for w in (earlier, later))
+    sources, outcomes = (
+        [f"{s} at {wave_name(w)}" for s in panel.symptoms] for w in (earlier, later)
+    )
     return np.array([*sources, *(f"the covariate {c}" for c in panel.covariates), *outcomes])
 
 

@@ -7,11 +7,12 @@ import pandas as pd
 
 from ..core.errors import listing
 from ..core.notes import Level, Note
+from ..core.wording import wave_name, wave_names
 from ..data.panel import Panel
 from .attrition import LARGE_LOSS, SEE_ATTRITION, not_yet_recruited
 from .fits import Fits
 from .moments.products import SINGULAR, diagonal, outer, regression
-from .preparation import column_names, named
+from .preparation import column_names
 from .sample import Sample
 from .transitions import Transitions
 
@@ -38,13 +39,15 @@ def people_used(panel: Panel, sample: Sample, missing: str) -> list[Note]:
         none = "neither" if len(waves) == 2 else "none"
         rest = f" The other {everyone - used} answered at {none}." if used < everyone else ""
         text = (
-            f"Used {used} of {everyone} people at waves {named(waves)}, {gaps.sum()} of them with "
+            f"Used {used} of {everyone} people at {wave_names(waves)}, {gaps.sum()} of them with "
             f"values missing, which are assumed to be missing at random.{rest}"
         )
         return [Note(text, topic="people")]
     if used == everyone:
         return []
-    where = f"wave {waves[0]} or {waves[1]}" if len(waves) == 2 else f"one of waves {named(waves)}"
+    where = (
+        f"{wave_name(waves[0])} or {waves[1]}" if len(waves) == 2 else f"one of {wave_names(waves)}"
+    )
     late = not_yet_recruited(panel, panel.wave_position(waves[0])).sum()
     return [_loss(f"were incomplete at {where}", used, int(late), everyone)]
 
@@ -125,7 +128,7 @@ def unequal_gaps(panel: Panel, sample: Sample) -> list[Note]:
     if gaps.max() <= _UNEQUAL * gaps.min():
         return []
     text = (
-        f"To judge by their names, waves {named(sample.waves)} are unequally far apart "
+        f"To judge by their names, {wave_names(sample.waves)} are unequally far apart "
         f"({listing(f'{gap:g}' for gap in gaps)}). A path depends on the length of its interval, "
         "so shared paths blend different networks. Choose evenly spaced waves."
     )
@@ -141,7 +144,7 @@ def redundancy(panel: Panel, sample: Sample, fits: Fits) -> list[Note]:
     twins = np.argwhere(np.triu(np.abs(correlation[:p, :p]) > 1 - SINGULAR, 1))
     if len(twins):
         notes.append(
-            f"At wave {ends(sample)[0]} these items are perfectly correlated: "
+            f"At {wave_name(ends(sample)[0])} these items are perfectly correlated: "
             f"{listing(f'{names[i]} with {names[j]}' for i, j in twins)}. The data cannot tell "
             "them apart, so equally penalised paths are split equally. Consider keeping one."
         )

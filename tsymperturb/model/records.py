@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.arguments import Array
+from ..core.wording import wave_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,6 @@ class Estimation:
     @property
     def settings(self) -> str:
         """The waves and the estimator in a few words."""
-        span = f"waves {self.waves[0]} to {self.waves[-1]}{' pooled' * (len(self.waves) > 2)}"
+        span = wave_names([self.waves[0], self.waves[-1]], "to") + " pooled" * (len(self.waves) > 2)
         kind = "" if self.estimator == "lagged" else f"{self.estimator} estimator, "
         return f"{span}, {kind}penalty {self.penalty}"

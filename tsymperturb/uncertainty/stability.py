@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,8 @@ class Stability(Result):
         paths (`edges`): the largest share dropped at which more than 95% of subsamples correlate
         above 0.7 with the full sample, or 0 if there is none. Bridge expected influence needs
         two or more modules.
+    cs_cross_lagged
+        The same for the centralities without the autoregressive paths, whatever `diagonal` is.
     table
         By share `dropped`: how many `people` remain (with clusters, on average) and, for each
         measure, the share of subsamples that correlate above 0.7.
@@ -59,6 +62,7 @@ class Stability(Result):
     table: pd.DataFrame
     correlations: pd.DataFrame
     notes: tuple[str, ...]
+    cs_cross_lagged: pd.Series
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         heading = f"Share of subsamples that correlate above {CORRELATION} with the full sample"
@@ -155,7 +159,9 @@ def stability_of(
     index = pd.MultiIndex.from_arrays(
         [np.repeat(DROPPED, counts), range(n_resamples)], names=["dropped", "subsample"]
     )
-    correlations = pd.DataFrame(drawn, index, pd.Index(list(full), name="measure"))
+    both = pd.DataFrame(drawn, index, pd.MultiIndex.from_tuples(full, names=[None, "measure"]))
+    correlations = both["asked"]
+    cross_lagged = cs_coefficient((both["cross-lagged"] > CORRELATION).groupby("dropped").mean())
     table = (correlations > CORRELATION).groupby("dropped").mean()
     cs = cs_coefficient(table)
     table.insert(0, "people", np.round(units * sample.n_people / sample.n_units).astype(int))
@@ -167,7 +173,9 @@ def stability_of(
         f"convention {LEAST_CS} is the least that is accepted, and {PREFERRED_CS} is preferred."
     )
     befell = (Note(text, Level.CAUTION, "resamples") for text in troubles)
-    return Stability(cs, table, correlations, (Note(summary), *befell, *fit.model.notes))
+    return Stability(
+        cs, table, correlations, (Note(summary), *befell, *fit.model.notes), cross_lagged
+    )
 
 
 def cs_coefficient(passing: pd.DataFrame) -> pd.Series:
@@ -175,24 +183,24 @@ def cs_coefficient(passing: pd.DataFrame) -> pd.Series:
     return (passing > CERTAINTY).mul(passing.index.to_numpy(), axis=0).max().rename("cs")
 
 
-def _measures(design: Design, modules: Array, diagonal: bool, system: System) -> dict[str, Array]:
-    B = system.estimated_B
-    central = centralities(B, modules, diagonal)
-    if len(set(modules)) == 1:
-        del central["bridge_expected_influence"]
-    return {
-        "tvpps": evaluate(system, design).tvpps,
-        **{name: values[..., design.candidates] for name, values in central.items()},
-        # Persistence is so much larger than the other paths that it alone would look stable.
-        "edges": B[..., ~np.eye(len(modules), dtype=bool)],
-    }
+Measures: TypeAlias = dict[tuple[str, str], Array]
+
+
+def _measures(design: Design, modules: Array, diagonal: bool, system: System) -> Measures:
+    B, found = system.estimated_B, {("asked", "tvpps"): evaluate(system, design).tvpps}
+    for kind, with_own in (("asked", diagonal), ("cross-lagged", False)):
+        for name, values in centralities(B, modules, with_own).items():
+            if name != "bridge_expected_influence" or len(set(modules)) > 1:
+                found[kind, name] = values[..., design.candidates]
+    # Persistence is so much larger than the other paths that it alone would look stable.
+    return found | {("asked", "edges"): B[..., ~np.eye(len(modules), dtype=bool)]}
 
 
 def _chunk(
     sample: Sample,
     estimator: Estimator,
-    measure: Callable[[System], dict[str, Array]],
-    full: dict[str, Array],
+    measure: Callable[[System], Measures],
+    full: Measures,
     job: tuple[Array, np.random.SeedSequence],
 ) -> tuple[Array, Array, Array, Counter[str]]:
     rng = np.random.default_rng(job[1])

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arguments import Array, Seed, generator
 from ...core.errors import InputError
 from ...core.notes import Note
+from ...core.wording import wave_names
 from ...data.panel import Panel
 from .. import preparation, sample_notes
 from ..fits import Fits, Paths, Standardised, in_own_units
@@ -120,7 +121,7 @@ class Lagged(Estimator):
             remedy += f" Most often missing is {columns[gaps.argmax()]} ({gaps.max()} people)."
         if gaps.any() and self.missing != "em":
             remedy += " missing='em' also uses people with some answers missing."
-        where = f"waves {preparation.named(sample.waves)}"
+        where = f"{wave_names(sample.waves)}"
         raise InputError(
             f"Only {complete} of {sample.n_people} people have every value at "
             f"{where if sample.n_waves == 2 else 'two neighbouring waves'}, and "

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arguments import Array, Seed
 from ...core.errors import InputError
 from ...core.notes import Level, Note
+from ...core.wording import wave_name, wave_names
 from ...data.panel import Panel
 from ...model import moments
 from .. import preparation, sample_notes
@@ -15,6 +16,7 @@ from ..fits import Fits, Paths, Standardised, in_own_units
 from ..moments.products import diagonal
 from ..moments.waves import WaveMoments, without_covariates
 from ..penalties.fixed import Fixed, Persistence
+from ..penalties.rule import Rule
 from ..penalties.scaled import Scaled
 from ..preparation import FEWEST_PEOPLE, Waves
 from ..sample import Sample
@@ -63,6 +65,15 @@ class Within(Estimator):
                 "observes. Use penalty='scaled' or a number."
             )
 
+    def rule_for(self, n_waves: int) -> Rule:
+        """The scaled penalty is smaller here, and the more so the fewer waves there are.
+
+        It is meant to match the noise in the likelihood's slope. Unknown traits flatten that
+        slope and its noise alike, so the usual multiple would erase paths that are plainly there.
+        """
+        rule = self.rule
+        return Scaled(rule.multiple * (1 - 2 / n_waves)) if isinstance(rule, Scaled) else rule
+
     def fewest_people(self, n_symptoms: int) -> int:
         # With fewer, later waves can predict part of the first perfectly, and nothing is maximal.
         return 2 * n_symptoms + FEWEST_PEOPLE
@@ -73,9 +84,9 @@ class Within(Estimator):
             more = "Name three or more in waves, or use" if len(panel.waves) > 2 else "Use"
             raise InputError(
                 "estimator='within' needs three or more waves to tell stable traits from paths; "
-                f"got waves {preparation.named(sample.waves)}. {more} estimator='lagged'."
+                f"got {wave_names(sample.waves)}. {more} estimator='lagged'."
             )
-        items = np.array([f"{s} at wave {w}" for w in sample.waves for s in panel.symptoms])
+        items = np.array([f"{s} at {wave_name(w)}" for w in sample.waves for s in panel.symptoms])
         answers, seen = sample.scores.reshape(sample.n_people, -1), ~np.isnan(sample.scores)
         known = ~np.isnan(sample.covariates)
         preparation.require_measured(~np.isnan(answers), items)
@@ -97,13 +108,16 @@ class Within(Estimator):
         return self._assembled(data, n, self._solve(data, n, start))
 
     def methods(self) -> list[str]:
+        smaller = " With T waves, that penalty was multiplied by (T - 2) / T."
         return [
             "We separated each person's stable level of each symptom from their departures from "
             "it, with a random-intercept cross-lagged panel model (Hamaker et al., 2015) whose "
             "paths and residual covariance were the same for every transition.",
             "It was fitted by the EM algorithm, in which each later standardised departure was "
-            f"regressed on all earlier ones {self.rule.wording}. Stable levels were held fixed "
-            "when a symptom was changed.",
+            f"regressed on all earlier ones {self.rule.wording}."
+            + smaller
+            * isinstance(self.rule, Scaled),
+            "Stable levels were held fixed when a symptom was changed.",
         ]
 
     def latent_names(self, symptoms: list[str]) -> list[str]:
@@ -134,10 +148,10 @@ class Within(Estimator):
         needed = self.fewest_people(sample.n_symptoms) + sample.n_covariates
         if (thrice if self.missing == "em" else complete) >= needed:
             return
-        found = f"{thrice} answered at three or more of waves {preparation.named(sample.waves)}"
+        found = f"{thrice} answered at three or more of {wave_names(sample.waves)}"
         remedy = "Use fewer symptoms, or estimator='lagged'."
         if thrice >= needed:
-            found = f"{complete} have every value at waves {preparation.named(sample.waves)}"
+            found = f"{complete} have every value at {wave_names(sample.waves)}"
             remedy = f"Use missing='em': {thrice} people answered at three or more waves."
         raise InputError(
             f"estimator='within' needs at least {needed} people for {sample.n_symptoms} symptoms, "
@@ -151,11 +165,11 @@ class Within(Estimator):
             paired = paired & paired.all(axis=-2, keepdims=True)
         return np.broadcast_to(sample.effective_size(paired.sum(axis=-2)), sample.batch).ravel()
 
-    def _paths(self, cov: Array, n: Array) -> Paths:
+    def _paths(self, cov: Array, n: Array, n_waves: int) -> Paths:
         """The states' paths, in the units of their covariance `cov`."""
         p = cov.shape[-1] // 2
         scaled = Standardised.of(cov, p)
-        paths = self.rule.paths(scaled.problem, n)
+        paths = self.rule_for(n_waves).paths(scaled.problem, n)
         return paths._replace(B=moments.own_units(paths.B, scaled.sd[:, :p], scaled.sd[:, p:]))
 
     def _solve(self, data: WaveMoments, n: Array, start: _Solution | None) -> _Solution:
@@ -181,7 +195,9 @@ class Within(Estimator):
             dynamics, second = unpacked(state, members)
             cov = without_covariates(second, k)
             traits = model.best_traits(cov, dynamics)
-            better = model.improved(cov, traits, lambda each: self._paths(each, n[members]).B)
+            better = model.improved(
+                cov, traits, lambda each: self._paths(each, n[members], data.n_waves).B
+            )
             if data.has_gaps:
                 implied = second.copy()
                 implied[:, 1 + k :, 1 + k :] += (
@@ -216,7 +232,7 @@ class Within(Estimator):
         traits = model.best_traits(cov, solution.dynamics)
 
         def solve(states: Array) -> Array:
-            last.append(self._paths(states, n))
+            last.append(self._paths(states, n, data.n_waves))
             return last[0].B
 
         dynamics = model.improved(cov, traits, solve)

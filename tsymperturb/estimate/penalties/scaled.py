@@ -18,7 +18,7 @@ _SPARE_PEOPLE = 10
 
 _WORDING = (
     "by the lasso, with autoregressive paths unpenalised and each outcome's cross-lagged penalty "
-    "set to {} s divided by the square root of the sample size, where s is the SD that the "
+    "set to {} s over the square root of the number of pairs, where s is the SD that the "
     "outcome's own earlier score and any other unpenalised predictors leave unexplained"
 )
 
@@ -41,11 +41,15 @@ def _on_cross_lagged(penalties: Array) -> Array:
 class Scaled(Rule):
     """A fixed multiple."""
 
+    multiple: float = STANDARD_ERRORS
     label = "scaled"
-    wording = _WORDING.format(f"{STANDARD_ERRORS:g}")
+
+    @property
+    def wording(self) -> str:
+        return _WORDING.format(f"{self.multiple:.3g} times")
 
     def paths(self, problem: Regression, n: Array, people: People | None = None) -> Paths:
-        penalties = STANDARD_ERRORS * standard_errors(problem, n)
+        penalties = self.multiple * standard_errors(problem, n)
         B, solved = lasso(problem.gram, problem.cross, _on_cross_lagged(penalties))
         return Paths(B, penalties, solved)
 

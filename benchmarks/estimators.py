@@ -1,0 +1,99 @@
+"""What does each added estimator gain, and cost?  python benchmarks/estimators.py [first seed]
+
+Every figure is the mean rank recovery over random systems and their studies. The estimators were
+built on systems with seeds below 100; the default first seed is 3000.
+"""
+
+import sys
+
+import pandas as pd
+
+import tsymperturb as tsp
+
+sim = tsp.simulate
+FIRST = int(sys.argv[1]) if len(sys.argv) > 1 else 3000
+SEEDS = range(FIRST, FIRST + 12)
+PENALTIES = ("scaled", 0.03, "adaptive")
+
+
+def system(p: int, seed: int, dense: bool = False) -> tsp.CLPN:
+    """The paper's design, or one with 60% of all paths."""
+    if dense:
+        return tsp.datasets.random_system(p, n_paths=round(0.6 * p * (p - 1)), radius=None, rng=seed)
+    return tsp.datasets.random_system(p, radius=0.827 if p == 22 else None, rng=seed)
+
+
+def penalties() -> pd.DataFrame:
+    rows = {}
+    for p in (5, 9, 22):
+        for dense in (False, True):
+            for penalty in PENALTIES:
+                draws = [
+                    sim.recovery(
+                        system(p, seed, dense),
+                        sizes=[100, 250, 1000],
+                        n_datasets=25,
+                        penalty=penalty,
+                        rng=seed,
+                    ).draws
+                    for seed in SEEDS
+                ]
+                means = pd.concat(draws).groupby("n")["spearman"].mean()
+                rows[p, "dense" if dense else "sparse", penalty] = means
+    table = pd.DataFrame(rows).T.rename_axis(["symptoms", "paths", "penalty"]).stack()
+    table = table.unstack("penalty")
+    return table.assign(behind=table[["scaled", 0.03]].max(axis=1) - table["adaptive"])
+
+
+def clinic() -> dict[object, float]:
+    model, size = tsp.datasets.clinic_system(), {"sizes": 100, "n_datasets": 2000, "rng": FIRST}
+    return {k: sim.recovery(model, penalty=k, **size).draws["best_found"].mean() for k in PENALTIES}
+
+
+def rivals() -> pd.DataFrame:
+    factor, traits = [sim.CommonCause(0.7)], [sim.StableTraits(0.5)]
+    designs = {
+        "general factor": (factor, 3000, 2, "severity"),
+        "general factor, 0-4 items": ([*factor, sim.Ordinal()], 3000, 2, "severity"),
+        "no factor": ([], 500, 2, "severity"),
+        "stable traits": (traits, 1000, 4, "within"),
+        "stable traits, 0-4 items": ([*traits, sim.Ordinal()], 1000, 4, "within"),
+        "no traits": ([], 250, 4, "within"),
+    }
+    rows = {}
+    for name, (changes, n, waves, estimator) in designs.items():
+        draws = [
+            sim.stress_test(
+                sim.Scenario(system(22, seed), *changes),
+                sizes=n,
+                estimator=["lagged", estimator],
+                n_waves=waves,
+                n_datasets=8,
+                n_population=2000,
+                rng=seed,
+            ).draws
+            for seed in SEEDS
+        ]
+        means = pd.concat(draws).groupby("estimator")["spearman"].mean()
+        rows[name, n, waves, estimator] = {"lagged": means["lagged"], "added": means[estimator]}
+    return pd.DataFrame(rows).T
+
+
+def pooling() -> dict[int, float]:
+    def mean(waves: int) -> float:
+        options = {"sizes": 250, "n_datasets": 25, "n_waves": waves}
+        found = [sim.recovery(system(22, seed), rng=seed, **options).draws for seed in SEEDS]
+        return pd.concat(found)["spearman"].mean()
+
+    return {waves: mean(waves) for waves in (2, 4)}
+
+
+def main() -> None:
+    print(f"Penalties\n{penalties().round(3)}\n", flush=True)
+    print(f"The clinic's best target found, 100 people\n{pd.Series(clinic()).round(3)}\n")
+    print(f"Pooling, 250 people, by waves\n{pd.Series(pooling()).round(3)}\n", flush=True)
+    print(f"Estimators\n{rivals().round(3)}")
+
+
+if __name__ == "__main__":
+    main()
