@@ -200,6 +200,11 @@ def test_centrality_names_stay_apart_when_all_ranks_tie(paper, collisions):
         assert collisions(ax.get_yticklabels()) == []
 
 
+def test_the_leading_rows_of_the_comparison_keep_the_whole_scale(paper):
+    ax = tsp.plot.centrality(tsp.compare_centrality(paper), top=3)
+    assert row_names(ax) == list(tsp.score(paper).table.index[:3]) and ax.get_xlim()[1] > 22
+
+
 def test_rank_intervals(resampled):
     ax, table = tsp.plot.ranking(resampled, top=6, k=3), resampled.table.head(6)
     ends = np.array(ax.collections[0].get_segments())[:, :, 0]

@@ -27,6 +27,16 @@ def test_signal_shows_every_permutation_and_the_study(clinic, cross_lagged, scal
     assert ax.get_xscale() == scale
 
 
+def test_a_small_p_value_is_not_called_evidence_when_severity_explains_it():
+    rng = np.random.default_rng(1)
+    values = rng.normal(2, 1, (600, 1, 1)) + rng.normal(size=(600, 2, 8))
+    panel = tsp.Panel(values, symptoms=range(8), anchors=0, survey_weights=rng.uniform(1, 2, 600))
+    check = tsp.check_signal(panel, n_permutations=99, rng=1)
+    ax = tsp.plot.signal(check)
+    assert check.signal and "vidence" not in ax.get_title("left")
+    assert ax.get_ylabel() == "Sign flips"
+
+
 def test_stability(panel):
     result = tsp.stability(panel, n_resamples=100, rng=1)
     ax = tsp.plot.stability(result)
@@ -65,3 +75,14 @@ def test_wave_agreement(panel):
     assert texts(ax.get_xticklabels()) == ["1 to 2", "2 to 3"]
     with pytest.raises(tsp.InputError, match="unknown symptom"):
         tsp.plot.wave_agreement(result, model=tsp.datasets.random_system(5, rng=1))
+
+
+def test_rivals_show_each_r2_and_say_which_could_not_be_tested(paper, collisions):
+    check = tsp.check_signal(paper.sample(200, rng=1), n_permutations=99, rng=1)
+    with tsp.plot.page(5):
+        ax = tsp.plot.rivals(check)
+    drawn = {c.get_gid(): c.get_offsets()[:, 0].tolist() for c in ax.collections if c.get_gid()}
+    assert drawn["alone"] == [check.r2_persistence, check.r2_severity, None]
+    assert drawn["with paths"] == [rival.r2_with_paths for rival in check.rivals]
+    assert texts(ax.texts)[-1] == "Not testable" and ax.get_xlim()[0] < 0
+    assert collisions([*ax.texts[1:], *ax.get_yticklabels()]) == []

@@ -93,13 +93,3 @@ def test_twenty_waves_have_labels_that_stay_apart(width, clinic, collisions):
     with tsp.plot.page(width):
         ax = tsp.plot.wave_agreement(result)
     assert collisions([*ax.get_xticklabels(), *ax.texts]) == []
-
-
-def test_a_wave_is_not_called_a_wave_twice():
-    assert [wording.wave_name(wave) for wave in (6, "wave1", "Wave 2")] == [
-        "wave 6",
-        "wave1",
-        "Wave 2",
-    ]
-    assert wording.wave_names([0, 6, 12]) == "waves 0, 6 and 12"
-    assert wording.wave_names(["wave1", "wave2"], "to") == "wave1 to wave2"

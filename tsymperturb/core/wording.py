@@ -1,5 +1,6 @@
 """How figures and pages write measures and numbers."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -22,6 +23,11 @@ def measure_phrase(name: str) -> str:
     """The same, inside a sentence."""
     phrases = {"tvpps": "tVPPS", "edges": "standardised cross-lagged paths"}
     return phrases.get(name, measure_name(name).lower())
+
+
+def in_prose(note: str) -> str:
+    """A note that begins with a column's name, such as module_reach, as a reader would write it."""
+    return re.sub(r"^[a-z_]+(?= is )", lambda name: measure_name(name[0]), note)
 
 
 def signed(value: float, digits: int = 2) -> str:

@@ -34,7 +34,8 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
     """
     instance(check, Signal, "check", "Make one with tsp.check_signal(panel).")
     ax = canvas.axes(ax, 150, grid="y")
-    name = f"Persistence only ({len(check.null):,} permutations)"
+    draws = "permutations" if check.permuted else "sign flips"
+    name = f"Persistence only ({len(check.null):,} {draws})"
     null, scale = Patch(color=tint(NEUTRAL, 0.65), label=name), ""
     bins = np.histogram_bin_edges(check.null, 30)
     # Strong evidence would squeeze all the permutations into one thin line.
@@ -48,10 +49,14 @@ def signal(check: Signal, *, ax: Axes | None = None) -> Axes:
     ax.hist(check.null, list(bins), color=null.get_facecolor())
     found = ax.axvline(check.statistic, color=IMPROVEMENT, linewidth=2, label="This study")
     ax.set(
-        xlabel=f"Test statistic (mean t⁴ of the cross-lagged paths{scale})", ylabel="Permutations"
+        xlabel=f"Test statistic (mean t⁴ of the cross-lagged paths{scale})",
+        ylabel=draws.capitalize(),
     )
-    verdict = "Evidence" if check.signal else "No evidence"
-    canvas.title(f"{verdict} of cross-lagged prediction (p = {check.p_value:.2g})")
+    verdict = f"{'Evidence' if check.signal else 'No evidence'} of cross-lagged prediction"
+    if check.signal and not check.supports_ranking:
+        # A small p-value must not reassure where a rival explains it, or the fit predicts nothing.
+        verdict = "The test against persistence alone"
+    canvas.title(f"{verdict} (p = {check.p_value:.2g})")
     canvas.note(
         f"Held-out R²: network {wording.signed(check.r2_model, 3)}, "
         f"persistence alone {wording.signed(check.r2_persistence, 3)}"
@@ -87,7 +92,7 @@ def rivals(check: Signal, *, ax: Axes | None = None) -> Axes:
         r.outcome.capitalize() + ("" if r.p_value is None else f"\np = {r.p_value:.2g}")
         for r in check.rivals
     ]
-    canvas.column(ax, "", outcomes)
+    canvas.column(ax, "Outcome", outcomes)
     ax.set_xlabel("Held-out R² (higher predicts better)")
     rival = legends.dot("The rival alone", INK, markerfacecolor="white", markersize=8.5)
     canvas.legend([rival, legends.dot("With paths added", IMPROVEMENT, markersize=5.5)])

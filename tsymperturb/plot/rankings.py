@@ -69,11 +69,16 @@ def ranking(
 
 @canvas.styled
 def centrality(
-    comparison: CentralityComparison, measure: str = "out_strength", *, ax: Axes | None = None
+    comparison: CentralityComparison,
+    measure: str = "out_strength",
+    *,
+    top: int | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Each candidate's rank by a centrality, against its rank by tVPPS.
 
-    The rows are in order of tVPPS, so a dot off the diagonal is a disagreement.
+    The rows are in order of tVPPS, so a dot off the diagonal is a disagreement. The `top` of
+    them are shown; the correlation is that of all.
 
     Parameters
     ----------
@@ -90,18 +95,19 @@ def centrality(
     remedy = "Make one with tsp.compare_centrality(model)."
     instance(comparison, CentralityComparison, "comparison", remedy)
     what = wording.measure_name(choice(measure, "measure", list(comparison.table.index))).lower()
-    ranks, model = comparison.ranks, comparison.model
+    count, model = len(comparison.ranks), comparison.model
+    ranks = comparison.ranks.head(canvas.leading(count, top))
     by_name = symptom_colors(model)
     y, colors = np.arange(len(ranks)), [by_name[name] for name in ranks.index]
     ax = canvas.symptom_rows(ax, model.labels, ranks.index)
     ax.hlines(y, ranks["tvpps"], ranks[measure], [tint(c, 0.55) for c in colors], linewidth=1.8)
     ax.plot(ranks["tvpps"], y, color=NEUTRAL, linewidth=0.8, marker="|", markersize=9, mew=1.4)
     ax.scatter(ranks[measure], y, 52, colors, edgecolor="white", linewidth=0.7, zorder=3)
-    canvas.rank_axis(ax, len(ranks), f"Rank by {what} (dots; 1 is highest)")
+    canvas.rank_axis(ax, count, f"Rank by {what} (dots; 1 is highest)")
     ax.set_ylabel("In order of tVPPS")
     rho, overlap = comparison.table.loc[measure, ["spearman", "top_overlap"]]
     agreement = "undefined" if np.isnan(rho) else wording.signed(rho)
-    shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < len(ranks))
+    shared = f"; {overlap:.0%} of the top {comparison.top} shared" * (comparison.top < count)
     canvas.title(f"Spearman correlation {agreement}{shared}")
     tick = Line2D([], [], color=NEUTRAL, lw=0.8, marker="|", ms=9, mew=1.4, label="tVPPS rank")
     canvas.legend([*legends.module_handles(model, ranks.index), tick])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.arguments import Array
 from ..core.errors import InputError, listing
+from ..core.notes import Level, Note
 from ..core.results import Result
 from ..model.clpn import CLPN, require_model
 from ..strategy.kernels import knockout_increments
@@ -99,7 +100,7 @@ def ranked_table(scores: Evaluation, design: Design) -> tuple[pd.DataFrame, Arra
     return table, order
 
 
-def _why_undefined(utility: str, design: Design) -> str:
+def _why_undefined(utility: str, design: Design) -> Note:
     reason = "no weighted outcome is left once the targets are set aside"
     if utility == "module_reach":
         reason = "there is only one module"
@@ -107,14 +108,17 @@ def _why_undefined(utility: str, design: Design) -> str:
         reason = "the network has no paths"
     elif utility == "combination" and len(alone := design.names[~design.partners.any(axis=1)]):
         reason = f"there is no partner for {listing(alone)}"
-    return f"{utility} is undefined and left out of tVPPS, because {reason}."
+    return Note(
+        f"{utility} is undefined and left out of tVPPS, because {reason}.", topic="utilities"
+    )
 
 
-def _anchor_notes(distance: Array, design: Design) -> list[str]:
+def _anchor_notes(distance: Array, design: Design) -> list[Note]:
     below = design.names[distance[design.candidates] < 0]
     if not len(below):
         return []
-    return [
+    text = (
         f"The mean of {listing(below)} is below its anchor, so a knockout raises the score. "
         "Check the anchor, and that higher means worse."
-    ]
+    )
+    return [Note(text, Level.CRITICAL, "anchors")]
