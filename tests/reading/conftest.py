@@ -1,3 +1,7 @@
+import ast
+import re
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,3 +53,39 @@ def refuses():
         assert [word for word in words if word not in str(caught.value)] == [], str(caught.value)
 
     return refuse
+
+
+@pytest.fixture(scope="session")
+def offered():
+    """The remedies in a message that can be pasted into Python as they stand, as keywords."""
+
+    def remedies(message):
+        found = []
+        for end in re.finditer(r" \(--", message):
+            for start in re.finditer(r"(?<![\w-])[a-z_]+=", message[: end.start()]):
+                try:
+                    call = ast.parse(f"f({message[start.start() : end.start()]})", mode="eval").body
+                    found.append({k.arg: ast.literal_eval(k.value) for k in call.keywords})
+                    break
+                except (SyntaxError, ValueError, AttributeError):
+                    continue
+        return found
+
+    return remedies
+
+
+@pytest.fixture(scope="session")
+def follow(offered):
+    """Read a study as a user would who does what each refusal says first."""
+
+    def read(data, **options):
+        for _ in range(4):
+            try:
+                with warnings.catch_warnings(action="error"):
+                    return tsp.read_panel(data, **options)
+            except tsp.InputError as error:
+                assert offered(str(error)), str(error)
+                options |= offered(str(error))[0]
+        raise AssertionError(f"The remedies lead nowhere: {options}")
+
+    return read

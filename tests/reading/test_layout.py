@@ -230,7 +230,7 @@ def test_another_questionnaire_may_have_other_waves(wide, reads):
 def test_unknown_marks_are_shown_as_templates(wide, reads, refuses, pair):
     first, second = pair.split()
     frame = named(wide, *(template.replace("*", "phq{}") for template in (first, second)))
-    refuses(frame, f"={first}", f"={second}")
+    refuses(frame, first, second, "FIRST" if "spring" in pair else f"T1={first}")
     reads(frame, columns={1: first, 2: second})
 
 
@@ -251,4 +251,6 @@ def test_two_levels_of_column_names(long, reads, tmp_path):
 
 
 def test_a_row_for_each_answer_is_explained(long, refuses):
-    refuses(long.melt(["id", "month"]), "a column for each item")
+    refuses(
+        long.melt(["id", "month"]), 'item="variable", score="value" (--item variable --score value)'
+    )

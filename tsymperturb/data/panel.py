@@ -21,7 +21,7 @@ from ..core.errors import InputError, counted, listing
 from ..core.notes import Note, as_notes
 from ..core.results import Result
 from . import people
-from .provenance import Provenance, Reversal, Selection
+from .provenance import Provenance, Selection
 from .ranges import Ranges
 from .symptoms import SymptomSet
 
@@ -144,11 +144,6 @@ class Panel(SymptomSet, Result):
     def clusters(self) -> pd.Series | None:
         """Each person's cluster; `None` if people were sampled one by one."""
         return None if self._clusters is None else self._clusters.copy()
-
-    @property
-    def reversal(self) -> Reversal | None:
-        """The first of the provenance's reversals."""
-        return next(iter(self.provenance.reversals), None)
 
     def members(self, group: str, values: Any) -> Array:
         """Whether each person has this value of a grouping, or any of a list of values."""

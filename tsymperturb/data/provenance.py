@@ -57,6 +57,8 @@ class Provenance:
     selections: tuple[Selection, ...] = ()
     n_unidentified: int = 0
     """Rows with scores that were left out for lack of an id or a wave."""
+    n_outside_design: int = 0
+    """People left out for lack of a positive survey weight or of a cluster."""
     missing_codes: Mapping[str, int] = field(default_factory=dict)
     """How many scores each code made missing."""
     n_declared_missing: int = 0

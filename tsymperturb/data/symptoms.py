@@ -155,6 +155,9 @@ class SymptomSet:
 
 def _texts(value: Any, names: list[str], what: str, default: list[str] | None) -> list[str]:
     entries = aligned(value, names, what, default)
+    for name, entry in zip(names, entries, strict=True):
+        if isinstance(entry, list | dict):
+            raise InputError(f"{what} for {name} must be text; got {entry!r}.")
     if blank := [name for name, entry in zip(names, entries, strict=True) if pd.isna(entry)]:
         raise InputError(f"{what} is blank for {listing(blank)}. Give one for each symptom.")
     return [str(entry) for entry in entries]

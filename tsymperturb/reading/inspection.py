@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, counted, listing
@@ -11,7 +12,7 @@ from ..core.results import Result
 from ..data.panel import Panel
 from .files.sources import Sources
 from .options import checked
-from .pipeline import Study
+from .pipeline import Reader
 from .sheet import COLUMNS
 
 
@@ -24,7 +25,8 @@ class Inspection(Result):
     table
         The format, encoding, layout, id, waves and symptoms, as far as they were found.
     sheet
-        A symptom sheet to edit and pass back as `symptoms`.
+        A symptom sheet to edit and pass back as `symptoms`. Its `low` and `high` are drafted from
+        the answers, so check them against the questionnaire.
     left_out
         Why each unused column was left out.
     panel, problem
@@ -76,22 +78,24 @@ def inspect_file(data: Sources, **options: Any) -> Inspection:
     >>> found.sheet["symptom"].to_list(), "-99" in found.problem
     (['sad', 'tired'], True)
     """
-    study = Study(checked(options))
+    reader = Reader(checked(options))
     panel, problem = None, None
     try:
-        panel = study.read(data)
+        panel = reader.read(data)
     except InputError as error:
-        if not study.tables:
+        if not reader.tables:
             raise
         problem = str(error)
-    found = pd.Series(_findings(study, panel), name="found").to_frame()
-    left_out = pd.Series(study.left_out, name="reason", dtype=object).rename_axis("column")
-    notes = panel.notes if panel else tuple(dict.fromkeys([*study.warnings, *study.notes]))
-    return Inspection(found, _sheet(study), left_out, panel, problem, notes)
+    found = pd.Series(_findings(reader, panel), name="found").to_frame()
+    left_out = pd.Series(
+        reader.choice.left_out if reader.choice else {}, name="reason", dtype=object
+    ).rename_axis("column")
+    notes = panel.notes if panel else reader.log.all_notes()
+    return Inspection(found, _sheet(reader), left_out, panel, problem, notes)
 
 
-def _findings(study: Study, panel: Panel | None) -> dict[str, str]:
-    tables, layout = study.tables, study.layout
+def _findings(reader: Reader, panel: Panel | None) -> dict[str, str]:
+    tables, layout, choice = reader.tables, reader.layout, reader.choice
     found = {
         "source": listing(
             f"{t.name} ({counted(len(t.frame), 'row')}, {counted(len(t.columns), 'column')})"
@@ -100,41 +104,46 @@ def _findings(study: Study, panel: Panel | None) -> dict[str, str]:
         "format": listing(dict.fromkeys(table.format for table in tables)),
         "encoding": listing(dict.fromkeys(t.encoding for t in tables if t.encoding)),
     }
-    if layout is None:
+    if layout is None or choice is None:
         found["columns"] = listing(dict.fromkeys(c for t in tables for c in t.columns), 40)
     else:
-        waves = study.waves or layout.waves
+        waves = choice.waves or layout.waves
         found |= {
             "layout": layout.kind + (f", by {layout.wave_column}" if layout.wave_column else ""),
             "id": (waves[0].id if waves else None) or "none",
             "waves": listing((wave.name for wave in waves), 12),
-            "symptoms": study.symptoms
-            and f"{len(study.symptoms)}: {listing(study.symptoms)}"
-            or "",
-            "left out": listing(study.left_out),
+            "symptoms": f"{len(choice.symptoms)}: {listing(choice.symptoms)}"
+            * bool(choice.symptoms),
+            "left out": listing(choice.left_out),
         }
     if panel is not None:
         found |= {"people": f"{panel.n_people:,}", "adjusted": listing(panel.covariates.columns)}
+        found["groups"] = listing(panel.groups.columns)
+        for title, column in (("weights", panel.survey_weights), ("clusters", panel.clusters)):
+            found[title] = "" if column is None else str(column.name)
     return {name: value for name, value in found.items() if value}
 
 
-def _sheet(study: Study) -> pd.DataFrame:
-    """A sheet that changes nothing until it is edited."""
-    names = list(study.symptoms)
-    if study.layout is None:
-        names = [] if study.sheet.patterns else study.sheet.names
-    given, candidates = study.sheet.column, study.candidates()
-    labels = study.labels() if study.waves else given("label")
+def _sheet(reader: Reader) -> pd.DataFrame:
+    """The sheet as it was given, filled in with what the reader found."""
+    given, choice = reader.sheet.column, reader.choice
+    names = list(choice.symptoms) if choice else [] if reader.sheet.patterns else reader.sheet.names
+    labels = choice.labels() if choice else given("label")
+    excluded = set(names) - set(choice.candidates()) if choice else set()
+    turned = choice.reverse if choice else []
     rows = [
         {
             "symptom": name,
             "label": labels.get(name, name),
             "module": given("module").get(name, ""),
-            "reverse": "yes" if name in study.reverse or given("reverse").get(name) else "no",
-            "anchor": given("anchor").get(name, float("nan")),
+            "reverse": "yes" if name in turned or given("reverse").get(name) else "no",
+            "anchor": given("anchor").get(name, np.nan),
             "weight": given("weight").get(name, 1.0),
-            "candidate": "yes" if name in candidates or name not in study.symptoms else "no",
+            "candidate": "no" if name in excluded else "yes",
+            "low": ends[0],
+            "high": ends[1],
         }
         for name in names
+        for ends in [reader.ranges.get(name, [given(e).get(name, np.nan) for e in ("low", "high")])]
     ]
     return pd.DataFrame(rows, columns=COLUMNS)

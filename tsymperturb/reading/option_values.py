@@ -27,6 +27,8 @@ def usable(name: str, form: str, value: Any) -> Any:
             raise InputError("symptoms is empty. Name two or more, or leave the option out.")
         case "symptoms" | "anchors", _:  # These need the data to be checked.
             return value
+        case "id", _ if isinstance(value, list | tuple):  # A remedy may repeat a flag's value.
+            return list(dict.fromkeys(map(str, value)))
         case "duplicates", _:
             return choice(value, name, ["error", "first", "last"])
         case "decimal", _:

@@ -1,5 +1,6 @@
-"""The steps from a study's tables to a `Panel`, keeping what each step found."""
+"""The reader's steps, from a study's files to a `Panel`."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,256 +8,200 @@ import numpy as np
 import pandas as pd
 
 from ..core.arguments import Array
-from ..core.errors import InputError, counted, listing
-from ..core.limits import MAX_SYMPTOMS, refuse_above
+from ..core.errors import InputError, counted
+from ..core.notes import Level
 from ..data.panel import Panel
-from ..data.provenance import Provenance
+from ..data.provenance import Origin, Provenance
+from ..data.ranges import item_ranges
 from .files.sources import Sources, load
 from .files.table import Table, refuse_many_cells
-from .layout import selection
-from .layout.arrangement import Layout, Wave, find_layout
-from .layout.people import (
-    everyone,
-    identify,
-    one_row_each,
-    refuse_repeats,
-    refuse_scores,
-    scored,
-    without_empty_repeats,
-)
-from .naming import wave_order
+from .layout import people, time_checks
+from .layout.answer_rows import spread_answers
+from .layout.arrangement import Layout, find_layout
+from .layout.choice import Choice
+from .layout.repeats import check_repeats
+from .layout.rows import id_column, select_rows
+from .log import Log
 from .naming.names import expand
-from .options import Options
+from .options import Options, mention
 from .sheet import Sheet, read_sheet
+from .values import missing_codes, range_checks
+from .values.anchors import choose_anchors
 from .values.cells import Converter
-from .values.covariates import covariate_columns, read_covariates
-from .values.grid import Grid, check_range, read_scores
-from .values.keying import choose_anchors, item_notes, reversal_note, reverse_keyed, shifted_waves
+from .values.coding import check_coding
+from .values.covariates import read_covariates
+from .values.design import read_design
+from .values.extents import extents, likely_ranges
+from .values.grid import Grid, read_scores
+from .values.keying import misfits, note_items, reverse_keyed
+from .values.person_columns import Roster, columns_at
 
 
 @dataclass
-class Study:
-    """What is known so far. After an error it still holds what the earlier steps found."""
+class Reader:
+    """One reading of a study. After a refusal it still holds what the earlier steps found."""
 
     options: Options
+    log: Log = field(default_factory=Log)
     tables: list[Table] = field(default_factory=list)
     sheet: Sheet = field(default_factory=Sheet)
     layout: Layout | None = None
-    waves: list[Wave] = field(default_factory=list)
-    symptoms: dict[str, str] = field(default_factory=dict)
-    reverse: list[str] = field(default_factory=list)
-    left_out: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    choice: Choice | None = None
+    ranges: dict[str, Array] = field(default_factory=dict)
+    """Each symptom's range, as stated or else as its answers suggest."""
 
-    def read(self, data: Sources) -> Panel:
+    def read(self, data: Sources, origin: Origin | None = None) -> Panel:
         """Run every step."""
-        loaded = load(data, self.options, self.notes)
-        self.tables = [table for _, table in loaded]
-        self.sheet = read_sheet(self.options.symptoms, self.notes)
-        layout = self.layout = find_layout(loaded, self.options, self.sheet.names, self.notes)
-        likely = self._find_items(layout)
-        ids = dict(
-            zip((w.name for w in layout.waves), identify(layout.waves, self.notes), strict=True)
-        )
-        grid = self._match_people(layout, ids, likely)
-        self._settle_symptoms(layout, grid)
-        names, items = list(self.symptoms), list(self.symptoms.values())
-        # Refused only now, so that an inspection of such a file still finds its symptoms.
-        if self.options.duplicates == "error":
-            visits = [without_empty_repeats(w, ids[w.name], items, []) for w in self.waves]
-            refuse_repeats(layout, self.waves, visits)
-        values = read_scores(grid, items, self.notes)
-        strays = check_range(grid, items, values, self.options.scale)
-        kept = [wave.name for wave in self.waves]
-        self.warnings += strays + shifted_waves(values, kept)
-        values, turned = reverse_keyed(values, names, self.reverse, self.options, bool(strays))
-        anchors, why = choose_anchors(values, names, self.sheet.column("anchor"), self.options)
-        self.notes += [reversal_note(turned)] if turned else []
-        sources = self.waves + [wave for wave in layout.waves if wave.name not in kept]
-        covariates = read_covariates(
-            sources,
-            [ids[wave.name] for wave in sources],
-            grid.people,
-            self.options,
-            self.notes,
-            self.warnings,
-        )
-        people = grid.people
-        if self.waves[0].id is None:
-            order = _by_value(values, names, covariates)
-            values, people, covariates = values[order], people[order], covariates.iloc[order]
-        self.notes += item_notes(values, names)
+        options, log = self.options, self.log
+        layout = self.layout = self._arrange(data)
+        choice = self.choice = Choice(layout, self.sheet, options, log)
+        choice.find_items(self._other_roles(layout))
+        time_checks.check_order(layout, choice.waves, options, log)
+        names = (wave.name for wave in layout.waves)
+        ids = dict(zip(names, people.identify(layout.waves, log), strict=True))
+        grid = self._match_people(layout, choice, ids)
+        values, description = self._score(grid, choice)
+        others = [wave for wave in layout.waves if not any(wave is w for w in choice.waves)]
+        waves = choice.waves + others
+        roster = Roster(waves, [ids[wave.name] for wave in waves], grid.people, options.duplicates)
+        covariates = read_covariates(roster, values, options, log)
+        design, kept = read_design(roster, options, log)
+        order = grid.people.get_indexer(kept)
+        if waves[0].id is None:
+            order = _by_value(order, values, description["symptoms"], covariates, design)
+        note_items(values[order], description["symptoms"], log)
+        by_person = {"covariates": covariates, **design}
         return Panel(
-            values,
-            symptoms=names,
-            anchors=anchors,
-            modules=self.sheet.column("module") or None,
-            labels=self.labels() or None,
-            weights=self.sheet.column("weight") or None,
-            candidates=self.candidates(),
-            scale=self.options.scale,
-            waves=kept,
-            ids=people,
-            covariates=covariates,
-            notes=dict.fromkeys([*why, *self.warnings, *self.notes]),
-            provenance=Provenance((turned,) if turned else ()),
+            values[order],
+            waves=[wave.name for wave in choice.waves],
+            ids=grid.people[order],
+            notes=log.all_notes(),
+            provenance=Provenance(**log.facts, origin=origin),
+            **description,
+            **{name: part.iloc[order] for name, part in by_person.items() if part is not None},
         )
 
-    def labels(self) -> dict[str, str]:
-        """Labels from the symptom sheet, or else from the file if they tell the items apart."""
-        wave = self.waves[0]
-        own = {
-            n: wave.table.labels.get(wave.items.get(i, ""), "") for n, i in self.symptoms.items()
+    def _arrange(self, data: Sources) -> Layout:
+        """The first stage, and the start of the second: tables, their rows, and their waves."""
+        options, log = self.options, self.log
+        titles, tables = map(list, zip(*load(data, options, log), strict=True))
+        self.tables = tables
+        self.sheet = read_sheet(options.symptoms, log)
+        ids = [id_column(table, options) for table in tables]
+        if options.where:
+            select_rows(tables, ids, options.where, log)
+        if options.item:
+            tables = self.tables = spread_answers(tables, ids, options, log)
+        loaded = list(zip(titles, tables, strict=True))
+        layout = find_layout(loaded, ids, options, self.sheet.names, log)
+        if layout.kind == "wide" and ids[0] is None:
+            time_checks.check_one_row_each(tables[0], log)
+        return layout
+
+    def _other_roles(self, layout: Layout) -> dict[str, tuple[str, list[str | None]]]:
+        """The columns that describe people, each with its role and its name at each wave."""
+        options = self.options
+        roles = {
+            ("a covariate", "covariates"): [*options.covariates, *options.categorical],
+            ("a group", "groups"): options.groups,
+            ("the survey weight", "survey_weights"): [options.survey_weights],
+            ("the cluster", "cluster"): [options.cluster],
         }
-        own = {name: label for name, label in own.items() if label}
-        return (own if len(set(own.values())) == len(own) else {}) | self.sheet.column("label")
+        return {
+            name: (role, columns)
+            for (role, option), names in roles.items()
+            for name, columns in columns_at(layout.waves, filter(None, names), option).items()
+        }
 
-    def candidates(self) -> list[str]:
-        """Symptoms that may be targets. A blank cell means no only beside a yes and no "no"."""
-        marked = self.sheet.column("candidate")
-        blank = not marked or not all(marked.values())
-        return [name for name in self.symptoms if marked.get(name, blank)]
-
-    def _find_items(self, layout: Layout) -> list[str]:
-        """Choose the waves and the items that may be symptoms; return the likeliest of those."""
-        waves = layout.waves
-        if self.sheet.names:
-            self.symptoms = selection.named_items(self.sheet, waves)
-            # Another questionnaire in a wide file may have waves of its own.
-            if layout.kind == "wide":
-                waves = [w for w in waves if not set(self.symptoms.values()).isdisjoint(w.items)]
-        likely = list(self.symptoms.values()) or selection.likely_items(waves)
-        if layout.kind == "long" and not self.options.waves:
-            waves = self._with_scores(waves, likely)
-        by_name = {wave.name: wave for wave in waves}
-        kept = wave_order.chosen(list(by_name), self.options.waves, layout.ordered)
-        self.waves = [by_name[name] for name in kept]
-        if self.options.waves and wave_order.against_their_names(kept):
-            self.warnings.append(
-                f"The waves were taken in the order given ({listing(kept, 12)}), which goes "
-                "against their names. If the names are right, this analysis runs backwards in time."
-            )
-        if dropped := [name for name in by_name if name not in kept]:
-            self.notes.append(
-                f"Waves left out: {listing(wave_order.in_order(dropped) or dropped)}."
-            )
-        if layout.kind == "wide":
-            examples = (
-                f"{wave.name} (as in {wave.items[item]})"
-                for wave in self.waves
-                for item in [i for i in (*self.symptoms.values(), *wave.items) if i in wave.items][
-                    :1
-                ]
-            )
-            self.notes.append(f"The waves, first to last, are {listing(examples)}.")
-        covariates = list(covariate_columns(layout.waves, self.options))
-        if not self.sheet.names:
-            self.symptoms = {item: item for item in selection.all_items(self.waves)}
-        for name, item in list(self.symptoms.items()):
-            if item in covariates:
-                if name in self.sheet.names:
-                    raise InputError(f"{name} is both a symptom and a covariate. Choose one role.")
-                del self.symptoms[name]
-        return likely
-
-    def _with_scores(self, waves: list[Wave], items: list[str]) -> list[Wave]:
-        """The waves less events, such as consent, at which nobody was asked about symptoms."""
-        empty = [wave.name for wave in waves if not scored(wave, items).any()]
-        if not empty or len(waves) - len(empty) < 2:
-            return waves
-        self.notes.append(f"Waves left out because they hold no scores: {listing(empty)}.")
-        return [wave for wave in waves if wave.name not in empty]
-
-    def _match_people(self, layout: Layout, ids: dict[Any, pd.Series], likely: list[str]) -> Grid:
-        items = list(self.symptoms.values())
+    def _match_people(self, layout: Layout, choice: Choice, ids: dict[Any, pd.Series]) -> Grid:
+        """One row for each person at each wave, and the columns that are symptoms."""
+        options, log, waves = self.options, self.log, choice.waves
+        items = list(choice.symptoms.values())
         for undated in layout.undated:
-            refuse_scores(undated, items, layout.wave_column, self.notes)
-        visits = [without_empty_repeats(w, ids[w.name], likely, self.notes) for w in self.waves]
+            people.leave_out(undated, items, layout.wave_column, options, log)
+        visits = [people.without_empty_repeats(w, ids[w.name], choice.likely, log) for w in waves]
         rows = [
-            one_row_each(layout, wave, column, items, self.options, self.notes)
-            for wave, column in zip(self.waves, visits, strict=True)
+            people.one_row_each(layout, wave, column, items, options, log)
+            for wave, column in zip(waves, visits, strict=True)
         ]
-        waves, present = [wave for wave, _ in rows], [index for _, index in rows]
-        people = everyone(waves, present, self.notes)
-        if others := set().union(*(column.dropna() for column in ids.values())) - set(people):
+        single, present = [wave for wave, _ in rows], [index for _, index in rows]
+        everyone = people.everyone(single, present, log)
+        if others := set().union(*(column.dropna() for column in ids.values())) - set(everyone):
             who = counted(len(others), "person", "people")
-            self.notes.append(f"Left out {who} with no row at the chosen waves.")
-        if self.options.by_position and len(self.tables) > 1:
-            self.notes.append("Rows were paired by position, as asked.")
-        refuse_many_cells(len(people) * len(waves) * len(items), "the panel")
-        slots = [people.get_indexer(index) for index in present]
+            log.note(f"Left out {who} with no row at the chosen waves.", "rows")
+        if options.by_position and len(self.tables) > 1:
+            log.note("Rows were paired by position, as asked.", "people", Level.CAUTION)
+            log.facts["by_position"] = True
+        refuse_many_cells(len(everyone) * len(waves) * len(items), "the panel")
+        slots = [everyone.get_indexer(index) for index in present]
         commas = any(table.decimal_commas for table in self.tables)
-        return Grid(waves, slots, people, Converter(self.options, commas))
+        grid = Grid(single, slots, everyone, Converter(options, commas))
+        # Repeats are refused only after this, so that an inspection still finds the symptoms.
+        try:
+            choice.settle(grid.item)
+        except InputError:
+            check_repeats(layout, waves, visits, options.duplicates, log)  # The likelier cause.
+            raise
+        items = list(choice.symptoms.values())
+        visits = [people.without_empty_repeats(w, ids[w.name], items, Log()) for w in waves]
+        check_repeats(layout, waves, visits, options.duplicates, log)
+        return grid
 
-    def _settle_symptoms(self, layout: Layout, grid: Grid) -> None:
-        """Leave out what is plainly no symptom, unless the user named it."""
+    def _score(self, grid: Grid, choice: Choice) -> tuple[Array, dict[str, Any]]:
+        """The third stage: checked scores with higher meaning worse, and their description."""
+        options, log = self.options, self.log
+        names, items = list(choice.symptoms), list(choice.symptoms.values())
+        own = self._own_ranges(names)
+        stated = item_ranges(own, names, "The range", options.scale)
+        has_own = ~np.isnan(own).any(axis=1)
+        coded: list[Counter[str]] = [Counter() for _ in items]
+        values = read_scores(grid, items, coded, log)
+        missing_codes.restore_scores(grid, items, values, own, coded, log)
+        missing_codes.note_codes(coded, log)
+        found = extents(values, names)
+        likely, unfit = likely_ranges(found), np.any(misfits(stated, has_own, found), axis=0)
+        proposed = np.where(np.isnan(stated) | (unfit & ~has_own)[:, None], likely, stated)
+        self.ranges = dict(zip(names, proposed, strict=True))
+        answers = range_checks.Answers(grid, names, items, values, stated, has_own, options)
+        missing_codes.refuse_labelled_codes(grid, items, values, np.isnan(stated[:, 1]), options)
+        range_checks.check_stated(answers, log)
+        strays = range_checks.check_unstated(answers, log)
+        check_coding(answers, log)
+        if grid.waves[0].table is not grid.waves[1].table:
+            time_checks.check_pairing(values, grid.waves, log)
+        values = reverse_keyed(answers, choice.reverse, found, strays, log)
+        return values, {
+            "symptoms": names,
+            "anchors": choose_anchors(answers, values, found, self.sheet.column("anchor"), log),
+            "modules": self.sheet.column("module") or None,
+            "labels": choice.labels() or None,
+            "weights": self.sheet.column("weight") or None,
+            "candidates": choice.candidates(),
+            "ranges": stated,
+        }
 
-        def scores(item: str) -> tuple[Array, int]:
-            values, unread = grid.item(item)
-            return values, int(unread.sum())
-
-        items = list(self.symptoms.values())
-        named = [item for name, item in self.symptoms.items() if name in self.sheet.names]
-        reasons = {}
-        if len(named) < len(items) and not self._listed():
-            reasons = selection.not_symptoms(items, self.waves, scores)
-            reasons = {item: reason for item, reason in reasons.items() if item not in named}
-            self.symptoms = {n: item for n, item in self.symptoms.items() if item not in reasons}
-        self._note_columns(layout, reasons)
-        names = list(self.symptoms)
-        if len(names) < 2:
-            found = listing(f"{column} ({reason})" for column, reason in self.left_out.items())
-            raise InputError(
-                f"A network needs two or more symptoms at every wave; found "
-                f"{listing(names) or 'none'}.{f' Left out: {found}.' if found else ''} Name them "
-                f"with {selection.CHOOSE}. If their names change between waves, state each wave's "
-                "columns (--columns)."
-            )
-        refuse_above(len(names), MAX_SYMPTOMS, "Symptoms", f"Choose some with {selection.CHOOSE}.")
-        marked = [name for name, yes in self.sheet.column("reverse").items() if yes]
-        asked = expand(self.options.reverse, names, "reverse (--reverse)", "symptom")
-        self.reverse = [name for name in names if name in marked or name in asked]
-        selection.require_everywhere(self.symptoms, self.waves, bool(self.options.columns))
-        if named or self._listed():
-            kept = {item: grid.item(item)[0] for item in self.symptoms.values()}
-            if sums := selection.totals(kept):
-                self.warnings.append(
-                    f"{listing(sums)} seems to be a total of other items. A total among its own "
-                    "items distorts the network; if so, leave it out of symptoms (--symptoms)."
-                )
-        if not self.sheet.names and not self._listed():
-            self.notes.append(
-                f"Took {len(names)} items as symptoms: {listing(names, 24)}. "
-                "To choose, give symptoms (--symptoms)."
-            )
-            if odd := selection.unnumbered(names):
-                self.warnings.append(
-                    f"Taken as symptoms, although not numbered like the other items: "
-                    f"{listing(odd)}. If that is wrong, choose with {selection.CHOOSE}."
-                )
-
-    def _listed(self) -> bool:
-        return any(not isinstance(entry, str) for entry in self.options.columns.values())
-
-    def _note_columns(self, layout: Layout, reasons: dict[str, str]) -> None:
-        """Name every column that is not used."""
-        used = {layout.wave_column, *(wave.id for wave in layout.waves)}
-        used.update(*covariate_columns(layout.waves, self.options).values())
-        used.update(w.items.get(item) for w in layout.waves for item in self.symptoms.values())
-        why = {w.items[i]: r for w in layout.waves for i, r in reasons.items() if i in w.items}
-        default = "not among the symptoms" if self.sheet.names else "no wave in its name"
-        columns = dict.fromkeys(column for table in self.tables for column in table.columns)
-        self.left_out = {c: why.get(c, default) for c in columns if c not in used}
-        groups: dict[str, list[str]] = {}
-        for column, reason in self.left_out.items():
-            groups.setdefault(reason, []).append(column)
-        if groups:
-            parts = [f"{listing(members, 6)} ({reason})" for reason, members in groups.items()]
-            self.notes.append(f"Columns left out: {'; '.join(parts)}.")
+    def _own_ranges(self, names: list[str]) -> Array:
+        """The ranges that the sheet and the `ranges` option give to single items; else NaN."""
+        low, high = self.sheet.column("low"), self.sheet.column("high")
+        own = {name: (low.get(name), high.get(name)) for name in names}
+        if self.options.scale and all(
+            None not in e and e != self.options.scale for e in own.values()
+        ):
+            note = "Every item has its own range in the symptom sheet, so the scale is not used."
+            self.log.note(note, "scale", Level.CAUTION)
+        for pattern, ends in self.options.ranges.items():
+            own |= dict.fromkeys(expand([pattern], names, mention("ranges"), "symptom"), ends)
+        return item_ranges(own, names, "The range (low and high)", None)
 
 
-def _by_value(values: Array, names: list[str], covariates: pd.DataFrame) -> Array:
-    """An order of people that depends on neither the order of rows nor that of columns."""
+def _by_value(
+    rows: Array, values: Array, names: list[str], covariates: pd.DataFrame, design: dict[str, Any]
+) -> Array:
+    """These rows in an order that depends on neither the order of rows nor that of columns."""
     scores = values[..., np.argsort(names)].reshape(len(values), -1)
-    return np.lexsort(np.column_stack([scores, covariates.sort_index(axis=1)]).T[::-1])
+    labels = [
+        c for part in design.values() if part is not None for _, c in pd.DataFrame(part).items()
+    ]
+    codes = [pd.factorize(column, sort=True)[0] for column in labels]
+    keys = np.column_stack([scores, covariates.sort_index(axis=1), *codes])
+    return rows[np.lexsort(keys[rows].T[::-1])]

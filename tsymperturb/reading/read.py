@@ -1,7 +1,9 @@
 """`read_panel`: a study as it was saved, to a checked `Panel`."""
 
+import os
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,9 +11,11 @@ import pandas as pd
 from ..core.arguments import Names, PerSymptom
 from ..core.errors import ModelWarning
 from ..data.panel import Panel
+from ..data.provenance import Origin
 from .files.sources import Source, Sources
-from .options import checked
-from .pipeline import Study
+from .options import Options, checked
+from .pipeline import Reader
+from .sheet import is_path
 
 
 def read_panel(
@@ -86,7 +90,8 @@ def read_panel(
     duplicates
         What to do with a repeated visit: ``"error"``, or keep the ``"first"`` or ``"last"`` row.
     drop_unusable
-        Leave out rows that have scores but no id or no wave, in place of refusing them.
+        Leave out rows that have scores but no id or wave, and people whose survey weight or
+        cluster is missing or whose weight is zero, in place of refusing them.
     missing_codes
         Numbers or words that mean missing, in symptoms and covariates.
     answers
@@ -120,8 +125,28 @@ def read_panel(
     (['sad', 'tired'], ['pre', 'post'])
     """
     given = {name: value for name, value in locals().items() if name != "data"}
-    study = Study(checked(given))
-    panel = study.read(data)
-    for message in study.warnings:
+    reader = Reader(checked(given))
+    panel = reader.read(data, _origin(data, given, reader.options))
+    for message in dict.fromkeys(reader.log.warnings):
         warnings.warn(message, ModelWarning, stacklevel=2)
     return panel
+
+
+def _origin(data: Sources, given: dict[str, Any], options: Options) -> Origin | None:
+    """The files and the options that were stated, if all the data came from files."""
+    sources = list(data) if isinstance(data, list | tuple) else [data]
+    files = [Path(s).expanduser().absolute() for s in sources if isinstance(s, str | os.PathLike)]
+    if len(files) < len(sources):
+        return None
+    unstated = Options()
+    stated = {name: getattr(options, name) for name in given if given[name] is not None}
+    stated = {
+        name: value
+        for name, value in stated.items()
+        if name in ("anchors", "symptoms") or value != getattr(unstated, name)
+    }
+    sheet = stated.get("symptoms")
+    sheet = sheet[0] if isinstance(sheet, list | tuple) and len(sheet) == 1 else sheet
+    if sheet is not None and is_path(sheet):
+        stated["symptoms"] = Path(sheet).expanduser().absolute()
+    return Origin(tuple(files), stated)

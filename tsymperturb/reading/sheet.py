@@ -12,14 +12,14 @@ import pandas as pd
 from ..core.arguments import distinct_names
 from ..core.errors import InputError, listing
 from ..core.spreadsheet import unescape
-from .files.formats import open_file
+from .files.formats import SUFFIXES, open_file
 from .files.table import Table, from_frame, is_blank
+from .log import Log
 from .naming.names import key, text
 from .options import Options
 from .values.cells import parse_number
 
-COLUMNS = ["symptom", "label", "module", "reverse", "anchor", "weight", "candidate"]
-_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".sav", ".dta", ".rds", ".rda", ".rdata"}
+COLUMNS = ["symptom", "label", "module", "reverse", "anchor", "weight", "candidate", "low", "high"]
 _YES_NO = dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "x"], True) | dict.fromkeys(
     ["no", "n", "false", "f", "0", "0.0"], False
 )
@@ -38,42 +38,43 @@ class Sheet:
         return self.entries.get(name, {})
 
 
-def read_sheet(symptoms: Any, notes: list[str]) -> Sheet:
+def read_sheet(symptoms: Any, log: Log) -> Sheet:
     """The `symptoms` option: a sheet (a file, a DataFrame or records), or names and patterns."""
     if isinstance(symptoms, list) and not symptoms:
         return Sheet()
-    if isinstance(symptoms, list | tuple) and len(symptoms) == 1 and _is_path(symptoms[0]):
+    if isinstance(symptoms, list | tuple) and len(symptoms) == 1 and is_path(symptoms[0]):
         symptoms = symptoms[0]
-    if _is_path(symptoms):
+    if is_path(symptoms):
         contents = open_file(Path(symptoms).expanduser(), Options())
         titles = sorted(contents, key=lambda title: not title.casefold().startswith("symptom"))
-        return _parse(contents[titles[0]][1](), notes)
+        return _parse(contents[titles[0]].open(), log)
     records = isinstance(symptoms, list) and symptoms and isinstance(symptoms[0], Mapping)
     if records or isinstance(symptoms, pd.DataFrame | Mapping):
         try:
             frame = pd.DataFrame(symptoms)
         except (TypeError, ValueError) as error:
             raise InputError(f"symptoms is not a table with a symptom column: {error}.") from None
-        return _parse(from_frame(frame, "the symptom sheet", "DataFrame"), notes)
+        return _parse(from_frame(frame, "the symptom sheet", "DataFrame"), log)
     if not (names := distinct_names(symptoms, "symptoms")):
         raise InputError("symptoms is empty. Name two or more, or leave the option out.")
     return Sheet(names)
 
 
-def _is_path(value: Any) -> bool:
+def is_path(value: Any) -> bool:
     if isinstance(value, str):
-        return Path(value).suffix.lower() in _SUFFIXES or os.path.isfile(value)
+        return Path(value).suffix.lower() in SUFFIXES or os.path.isfile(value)
     return isinstance(value, os.PathLike)
 
 
-def _parse(table: Table, notes: list[str]) -> Sheet:
-    notes += table.notes
+def _parse(table: Table, log: Log) -> Sheet:
+    log.notes += table.notes
     frame = table.frame.rename(columns=str.casefold)
     if repeated := table.repeated or set(frame.columns[frame.columns.duplicated()]):
         raise InputError(f"{table.name} has more than one column {listing(repeated)}. Keep one.")
     unknown = [column for column in frame.columns if column not in COLUMNS]
     for column in unknown:
-        close = difflib.get_close_matches(column, COLUMNS, n=1, cutoff=0.65)
+        # Too many words are close to low and high, such as row, for that to mean a slip.
+        close = difflib.get_close_matches(column, COLUMNS[:-2], n=1, cutoff=0.65)
         if close and close[0] not in frame:
             raise InputError(
                 f"The symptom sheet has a column {column!r}. Did you mean {close[0]!r}? "
@@ -85,7 +86,7 @@ def _parse(table: Table, notes: list[str]) -> Sheet:
             f"{listing(table.columns) or 'no columns'}. `tsymperturb inspect` writes one to edit."
         )
     if unknown:
-        notes.append(f"Columns of the symptom sheet that are not used: {listing(unknown)}.")
+        log.note(f"Columns of the symptom sheet that are not used: {listing(unknown)}.", "sheet")
     cells = frame.astype(object).map(lambda cell: unescape(text(cell)))
     cells = cells[(cells != "").any(axis=1)]
     if len(nameless := cells.index[cells["symptom"] == ""]) or cells.empty:
@@ -111,7 +112,7 @@ def _entry(cell: str, column: str, symptom: str) -> Any:
     value: Any = cell
     if column in ("reverse", "candidate"):
         value, expected = _YES_NO.get(cell.casefold()), "yes or no"
-    elif column in ("anchor", "weight"):
+    elif column in ("anchor", "weight", "low", "high"):
         value, expected = parse_number(cell), "a number"
     if value is None:
         raise InputError(

@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.arguments import Array, PerSymptom, choice, flag, integer, number, require_order
 from ..core.errors import InputError, ModelWarning, listing
 from ..core.limits import MAX_STEPS
+from ..core.wording import wave_name
 from ..model import moments
 from ..model.clpn import CLPN, require_model
 from ..perturb.kernels import gain
@@ -92,11 +93,11 @@ def _chain(models: Models) -> list[CLPN]:
                 "Give models of the same symptoms."
             )
         before, after = earlier.estimation, later.estimation
-        if before and after and before.waves[1] != after.waves[0]:
+        if before and after and before.waves[-1] != after.waves[0]:
             raise InputError(
-                f"Model {position - 1} ends at wave {before.waves[1]}, but model {position} starts "
-                f"at wave {after.waves[0]}. Give consecutive transitions, or stationary=True to "
-                "reuse the last one."
+                f"Model {position - 1} ends at {wave_name(before.waves[-1])}, but model {position} "
+                f"starts at {wave_name(after.waves[0])}. Give consecutive transitions, or "
+                "stationary=True to reuse the last one."
             )
     return chain
 

@@ -1,24 +1,29 @@
 """From what the user gave (paths, DataFrames or several of them) to the tables to read."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ...core.errors import InputError, listing
-from ..naming.names import find, require
+from ...core.errors import InputError, counted, listing
+from ...core.notes import Level
+from ..log import Log
+from ..naming.names import find, key, require
+from ..naming.roles import names_waves
 from ..naming.wave_names import wave_in
+from ..naming.wave_order import in_order
 from ..options import Options
-from .formats import Contents, open_file
+from ..remedies import blanks, remedy
+from .formats import Part, open_file
 from .table import Table, from_frame
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[Any, Source]
 
 
-def load(data: Sources, options: Options, notes: list[str]) -> list[tuple[Any, Table]]:
+def load(data: Sources, options: Options, log: Log) -> list[tuple[Any, Table]]:
     """The study's tables, each with the wave that its name suggests, or `None`."""
     sources = list(data.values()) if isinstance(data, Mapping) else data
     sources = list(sources) if isinstance(sources, list | tuple) else [sources]
@@ -34,9 +39,11 @@ def load(data: Sources, options: Options, notes: list[str]) -> list[tuple[Any, T
             loaded.append((None, from_frame(source, name, "DataFrame")))
         elif isinstance(source, str | os.PathLike):
             path = Path(source).expanduser()
-            contents = open_file(path, options)
+            # Files of one name are told apart by their folders.
+            twin = [other.name for other in paths].count(path.name) > 1 and path.parent.name
+            contents = open_file(path, options, f"{twin}/{path.name}" if twin else "")
             titles += contents
-            chosen = _choose(contents, path.name, options, notes)
+            chosen = _choose(contents, path.name, options, log)
             for title in chosen:
                 if len(chosen) > 1:
                     wave = wave_in(title, chosen)
@@ -44,60 +51,106 @@ def load(data: Sources, options: Options, notes: list[str]) -> list[tuple[Any, T
                     wave = wave_in(path.parent.name)
                 else:
                     wave = wave_in(path.stem, stems) or wave_in(title)
-                loaded.append((wave, contents[title][1]()))
+                loaded.append((wave, contents[title].open()))
         else:
             raise InputError(
                 "The data must be a path, a DataFrame or a list of them; "
                 f"got {type(source).__name__}."
             )
     for title in options.tables:
-        require(title, titles, "tables (--table)", "sheet or table")
+        if not _titled(title, titles):
+            require(title, titles, "tables (--table)", "sheet or table")
     if isinstance(data, Mapping) and len(data) == len(loaded):
         loaded = [(wave, table) for wave, (_, table) in zip(data, loaded, strict=True)]
     for _, table in loaded:
         if table.frame.empty:
             raise InputError(f"There are no rows of data in {table.name}. Check the file.")
-        notes += table.notes
+        log.notes += table.notes
+        if declared := sum(table.declared.values()):
+            values = counted(declared, "value")
+            log.note(f"{table.name} declares {values} missing; they count as missing.", "missing")
     _rename([table for _, table in loaded], options.rename)
     return loaded
 
 
-def _choose(contents: Contents, name: str, options: Options, notes: list[str]) -> list[str]:
-    """Which of a file's sheets or data frames hold the study."""
-    filled = [title for title, (size, _) in contents.items() if size] or list(contents)[:1]
-    chosen = [found for title in options.tables if (found := find(title, contents))]
-    if len(filled) > 1 and not chosen:
-        for title in options.tables:
+def _choose(parts: dict[str, Part], name: str, options: Options, log: Log) -> list[str]:
+    """Which of a file's sheets, data frames or members hold the study."""
+    filled = [title for title, part in parts.items() if part.size] or list(parts)[:1]
+    chosen = [found for title in options.tables if (found := _titled(title, parts))]
+    if not chosen:
+        for title in options.tables if len(filled) > 1 else ():
             require(title, filled, "tables (--table)", "sheet or table")
-        chosen = [title for title in filled if wave_in(title)]
-        if len(chosen) < 2:
-            first, second = sorted(filled, key=lambda title: -contents[title][0])[:2]
-            if 4 * contents[second][0] > contents[first][0]:
-                raise InputError(
-                    f"{name} holds several tables: {listing(filled)}. Name the one to read, such "
-                    f'as tables=["{first}"] (--table "{first}"), or one for each wave, first to '
-                    "last (repeat --table)."
-                )
-            chosen = [first]
-    chosen = chosen or filled
-    if others := [title for title in filled if title not in chosen]:
-        notes.append(
+        visible = [title for title in filled if not parts[title].hidden] or filled
+        chosen = visible if len(visible) == 1 else _likeliest(visible, parts, name)
+    if others := [t + " (hidden)" * parts[t].hidden for t in filled if t not in chosen]:
+        # A table with the study's own columns may be a wave, or more people.
+        passed_over = [t for t in filled if t not in chosen and not parts[t].hidden]
+        alike = not options.tables and _alike(chosen[0], passed_over, parts)
+        log.note(
             f"Read {listing(chosen)} from {name}, and not {listing(others)}. "
-            "To choose, give tables (--table)."
+            "To choose, give tables (--table).",
+            "tables",
+            Level.CRITICAL if alike else Level.INFO,
         )
     return chosen
+
+
+def _titled(wanted: str, titles: Iterable[str]) -> str | None:
+    """The title that the user means. A zip's member may be named without folder, or with suffix."""
+    short = {title.rpartition("/")[2]: title for title in titles}
+    for name in (wanted, wanted.rpartition(".")[0]):
+        if found := find(name, titles):
+            return found
+        if len(short) == len(list(titles)) and (found := find(name, short)):
+            return short[found]
+    return None
+
+
+def _likeliest(titles: list[str], parts: dict[str, Part], name: str) -> list[str]:
+    waves = [title for title in titles if wave_in(title, titles)]
+    first, second = sorted(titles, key=lambda title: -parts[title].size)[:2]
+    family = [first, *_alike(first, [title for title in titles if title != first], parts)]
+    long = [t for t in family if any(map(names_waves, _columns(parts[t])))]
+    if len(family) > 1 and long == [title for title in family if title not in waves] != family:
+        return family  # Such as a baseline beside its follow-ups.
+    # Sheets stand in an order that someone chose, but the members of a zip do not.
+    ordered = not parts[first].zipped or in_order([wave_in(title, waves) for title in waves])
+    if len(waves) > 1 and ordered:
+        return waves
+    if len(waves) < 2 and 4 * parts[second].size <= parts[first].size:
+        return [first]
+    start = f"{name} holds several tables: {listing(titles)}."
+    if len(family) == 1:
+        raise InputError(
+            f"{start} Name the one to read, or one for each wave, first to last. The largest is "
+            f"read by {remedy(tables=[first])}."
+        )
+    raise InputError(
+        f"{start} {listing(family)} have the same columns. Name the one to read, or one for each "
+        f"wave, first to last: {remedy(tables=blanks(2))}."
+    )
+
+
+def _columns(part: Part) -> set[str]:
+    try:
+        return set(part.open().columns)
+    except InputError:
+        return set()
+
+
+def _alike(title: str, others: list[str], parts: dict[str, Part]) -> list[str]:
+    """Those of the others that have most of this table's columns."""
+    own = set(map(key, _columns(parts[title]))) if others else set()
+    return [t for t in others if 2 * len(own.intersection(map(key, _columns(parts[t])))) > len(own)]
 
 
 def _rename(tables: list[Table], rename: dict[str, str]) -> None:
     known = list(dict.fromkeys(column for table in tables for column in table.columns))
     new = {require(old, known, "rename (--rename)"): name for old, name in rename.items()}
     for table in tables if new else ():
-        table.frame = table.frame.rename(columns=new)
+        table.rename(new)
         if clash := table.frame.columns[table.frame.columns.duplicated()].to_list():
             raise InputError(
                 f"rename (--rename) gives {table.name} two columns called {listing(clash)}. "
                 "Rename the other one too."
             )
-        table.repeated -= {name.rpartition("#")[0] or name for name in new}
-        table.labels = {new.get(name, name): label for name, label in table.labels.items()}
-        table.value_labels = {new.get(n, n): v for n, v in table.value_labels.items()}

@@ -1,25 +1,24 @@
-"""One table of a study as it was saved, and finding it among the rows of a sheet."""
+"""One table of a study as it was saved."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, counted, listing
 from ...core.limits import MAX_UNPACKED_BYTES, refuse_above
+from ...core.notes import Note
 from ..naming.names import text
-from ..naming.wave_order import meaning
 
-Row = tuple[int, Sequence[Any]]
+MAX_CELLS = MAX_UNPACKED_BYTES // 8
+SMALLER = "Save only the columns that you need."
 BLANKS = frozenset(
     ["", ".", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "<na>", "null", "missing"]
     + ["#n/a", "#null!", "\\n"]
 )
-_NUMBER = re.compile(r"[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|means?|average|median|sd|合计|总计):?", re.IGNORECASE)
 
 
 @dataclass
@@ -35,18 +34,53 @@ class Table:
     repeated: set[str] = field(default_factory=set)
     labels: dict[str, str] = field(default_factory=dict)
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    declared: dict[str, int] = field(default_factory=dict)
+    """How many of each column's values the file declares missing."""
+    uncalculated: dict[str, list[Any]] = field(default_factory=dict)
+    """The rows of each column whose formula has no saved value."""
+    notes: list[Note] = field(default_factory=list)
+    id_parts: list[str] = field(default_factory=list)
+    """The columns from which the id was put together, if there are several."""
+    answer_rows: pd.DataFrame | None = None
+    """Where the file has a row for each answer, the row that each score came from."""
+    last_row: int = 0
+    """The number of the last row, before any are selected."""
+
+    def __post_init__(self) -> None:
+        self.last_row = self.last_row or (self.frame.index[-1] if len(self.frame) else 0)
 
     @property
     def columns(self) -> list[str]:
         """The column names."""
         return self.frame.columns.to_list()
 
+    def rename(self, new: Mapping[str, str]) -> None:
+        """Give some columns new names, and keep what is known about them."""
+        self.frame = self.frame.rename(columns=new)
+        self.repeated -= {name.rpartition("#")[0] or name for name in new}
+        for known in (self.labels, self.value_labels, self.declared, self.uncalculated):
+            moved: dict[str, Any] = {new[name]: known.pop(name) for name in new if name in known}
+            known.update(moved)
+
+    def refuse_uncalculated(self, columns: Iterable[str | None]) -> None:
+        """Refuse to use a column in which formulas have no saved value."""
+        found = {
+            column: rows
+            for column in columns
+            if len(rows := self.frame.index.intersection(self.uncalculated.get(column or "", [])))
+        }
+        if found:
+            places = listing((f"{c}, row {listing(rows, 3)}" for c, rows in found.items()), 3)
+            raise InputError(
+                f"{self.name} has {counted(sum(map(len, found.values())), 'formula')} with no "
+                f"saved value, in column {places}. Open the workbook in Excel or LibreOffice and "
+                "save it again, which calculates them."
+            )
+
 
 def refuse_many_cells(cells: int, name: str) -> None:
     """Refuse a table that would not fit the unpacked limit at eight bytes a cell."""
-    remedy = "Save only the columns that you need."
-    refuse_above(cells, MAX_UNPACKED_BYTES // 8, f"Cells in {name}", remedy)
+    refuse_above(cells, MAX_CELLS, f"Cells in {name}", SMALLER)
 
 
 def is_blank(cell: Any) -> bool:
@@ -61,172 +95,15 @@ def from_frame(frame: pd.DataFrame, name: str, format: str) -> Table:
         frame = frame.set_axis(joined, axis=1)
     if named := [n for n in frame.index.names if n is not None and n not in frame.columns]:
         frame = frame.reset_index(level=named)
-    names, repeated = _distinct([text(column) for column in frame.columns])
+    names, repeated = distinct_columns([text(column) for column in frame.columns])
     frame = frame.set_axis(names, axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1))
+    for column in frame.columns[frame.dtypes == np.dtype(object)]:
+        if not all(isinstance(cell, Hashable) for cell in frame[column]):  # Lists or records.
+            frame = frame.assign(**{column: frame[column].map(str)})
     return Table(name, frame, format, repeated=repeated)
 
 
-def from_rows(source: Iterable[Row], name: str, format: str, header: int | None) -> Table:
-    """A table from numbered rows of cells, less any titles, blank rows and footers."""
-    rows: list[Row] = []
-    widest = 0
-    for number, cells in source:
-        if any(text(cell) for cell in cells):
-            rows.append((number, cells))
-            widest = max(widest, len(cells))
-            refuse_many_cells(widest * len(rows), name)
-    if not rows:
-        return Table(name, pd.DataFrame(), format)
-    notes = []
-    top = _header_position(rows, name, header)
-    names = [text(cell) for cell in rows[top][1]] if top >= 0 else [""] * widest
-    titles = rows[: max(top, 0)]
-    if titles and (joined := _under_waves(titles[-1][1], names)):
-        names, titles = joined, titles[:-1]
-        notes.append(f"{name} has a header of two rows, joined into names such as {names[-1]}.")
-    body = rows[top + 1 :]
-    if body and top >= 0 and (mended := _with_index_names(names, body[0][1])):
-        names, body = mended, body[1:]
-    body, skipped = _data_rows(body, names)
-    if skipped := [number for number, _ in titles] + skipped:
-        notes.append(
-            f"Left out of {name} as titles, headings or footers: row {listing(sorted(skipped))}."
-        )
-    # R's write.table gives no name to the column of row names.
-    if body and len(first := body[0][1]) == len(names) + 1 and text(first[-1]):
-        numbered = {text(cells[0]) for _, cells in body}
-        if len(numbered) == len(body) > 1 and {len(c) for _, c in body} == {len(names) + 1}:
-            names = ["rownames", *names]
-    notes += _check_widths(body, names, name, format)
-    width = len(names)
-    frame = pd.DataFrame(
-        [c if len(c) == width else [*c[:width], *[""] * (width - len(c))] for _, c in body],
-        index=[number for number, _ in body],
-        columns=range(width),
-        dtype=object,
-    )
-    kept = [i for i in range(width) if names[i] or any(map(text, frame[i].unique()))]
-    distinct, repeated = _distinct(names)
-    frame = frame[kept].set_axis([distinct[i] for i in kept], axis=1)
-    start = rows[top][0] if top >= 0 else 0
-    return Table(name, frame, format, header_row=start, repeated=repeated, notes=notes)
-
-
-def _is_number(cell: Any) -> bool:
-    return _NUMBER.fullmatch(text(cell)) is not None
-
-
-def _filled(cells: Sequence[Any]) -> list[str]:
-    return [word for word in map(text, cells) if word.casefold() not in BLANKS]
-
-
-def _header_position(rows: list[Row], name: str, header: int | None) -> int:
-    """Which of the rows holds the column names; -1 if none does."""
-    numbers = [number for number, _ in rows]
-    if header == 0:
-        return -1
-    if header is not None:
-        if header not in numbers:
-            raise InputError(f"Row {header} of {name} is empty, so it cannot be the header.")
-        return numbers.index(header)
-    filled = [_filled(cells) for _, cells in rows[:100]]
-    usual = sorted(map(len, filled))[len(filled) * 3 // 4]
-    for place, words in enumerate(filled):
-        if len(words) < 0.6 * usual or (words and words[0].startswith("# ") and len(words) < usual):
-            continue
-        if 2 * sum(map(_is_number, words)) > len(words):
-            break
-        below = filled[place + 1] if place + 1 < len(filled) else []
-        # Waves written above repeated item names are the upper row of a two-row header.
-        if below and _under_waves(rows[place][1], [text(cell) for cell in rows[place + 1][1]]):
-            continue
-        return place
-    raise InputError(
-        f"{name} has no row of column names above its numbers. If it has none, pass header=0 "
-        "(--header 0), which calls the columns V1, V2 and so on. Otherwise give the number of "
-        "the row that holds the names, such as header=3 (--header 3)."
-    )
-
-
-def _under_waves(above: Sequence[Any], names: list[str]) -> list[str] | None:
-    """Names joined to the waves written above them, as in a sheet with merged cells."""
-    upper = [text(cell) for cell in above] + [""] * len(names)
-    words = [name for name in names if name]
-    if len(set(words)) == len(words) or any(map(_is_number, words)):
-        return None
-    if len({word for word in upper if meaning(word)}) < 2 or any(map(meaning, words)):
-        return None
-    if len(set(filter(None, upper))) > len(words) / 2 + 1:
-        return None
-    joined, wave = [], ""
-    for over, name in zip(upper, names, strict=False):
-        wave = (over if meaning(over) else "") if over else wave
-        joined.append(f"{name}_{wave}" if name and wave and words.count(name) > 1 else name or over)
-    return joined
-
-
-def _with_index_names(names: list[str], below: Sequence[Any]) -> list[str] | None:
-    """Under a header of two rows, pandas writes the id's name on a row of its own."""
-    words = [text(cell) for cell in below]
-    if names[0] or not words[0] or any(words[1:]) or re.search(r"\d", words[0]):
-        return None
-    return [words[0], *names[1:]]
-
-
-def _data_rows(rows: list[Row], names: list[str]) -> tuple[list[Row], list[int]]:
-    """The rows that hold people, and the numbers of the others."""
-    skipped = {
-        number
-        for number, cells in rows
-        if text(cells[0]) == names[0] and [text(cell) for cell in cells] == names
-    }
-    # Survey tools put the questions' wording, and sometimes import codes, under the names.
-    sample = [_filled(cells) for _, cells in rows[2:22]]
-    numeric = 2 * sum(sum(map(_is_number, words)) for words in sample) > sum(map(len, sample))
-    coded = len(rows) > 1 and "ImportId" in text(rows[1][1][0])
-    for number, cells in rows[:2]:
-        words = _filled(cells)
-        if not (coded or (numeric and 2 * len(words) > len(names))) or any(map(_is_number, words)):
-            break
-        skipped.add(number)
-    numbered = numeric and _is_number(rows[2][1][0])
-    for number, cells in reversed(rows if numeric else []):
-        words = _filled(cells)
-        # A person who answered nothing leaves an id, which has no space and fills its row.
-        unlike_id = " " in "".join(words) or (len(cells) == 1 < len(names) and numbered)
-        remark = len(words) <= 2 and not any(map(_is_number, words)) and unlike_id
-        if not (remark or _SUMMARY.fullmatch(text(cells[0]))):
-            break
-        skipped.add(number)
-    skipped |= {n for n, cells in rows if len(cells) < len(names) and text(cells[0])[:2] == "# "}
-    return [row for row in rows if row[0] not in skipped], sorted(skipped)
-
-
-def _check_widths(rows: list[Row], names: list[str], name: str, format: str) -> list[str]:
-    """Refuse rows of text whose cells may have slipped into the wrong columns."""
-    if not format.startswith("text"):
-        names += [""] * (max((len(cells) for _, cells in rows), default=0) - len(names))
-        return []
-    named = max((i + 1 for i, word in enumerate(names) if word), default=len(names))
-    short = []
-    for number, cells in rows:
-        if len(cells) < named:
-            short.append(number)
-        if any(map(text, cells[len(names) :])) or (short and "spaces" in format):
-            raise InputError(
-                f"Row {number} of {name} has {counted(len(cells), 'cell')}, but the header has "
-                f"{len(names)}. Mend that row, or give the right separator (--separator) or "
-                "header row (--header)."
-            )
-    if not short:
-        return []
-    return [
-        f"In {name}, row {listing(short)} has fewer cells than the header. The last cells count "
-        "as missing; check that none was lost earlier in the row."
-    ]
-
-
-def _distinct(names: list[str]) -> tuple[list[str], set[str]]:
+def distinct_columns(names: list[str]) -> tuple[list[str], set[str]]:
     """Name blank columns V1, V2, ... by position, and number the repeats of a name."""
     names = [name or f"V{i}" for i, name in enumerate(names, 1)]
     seen: Counter[str] = Counter()

@@ -1,6 +1,5 @@
-"""Delimited text: its encoding, its separator and its rows."""
+"""Delimited text: its separator and its rows."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,18 +7,15 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import IO
 
 from ...core.errors import InputError
 from ..options import Options
-from .table import Row, Table, from_rows
+from .encodings import guess_encoding, guess_note, marked_encoding
+from .rows import Row, from_rows
+from .table import Table
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
 
 
 def read_text(raw: bytes, name: str, options: Options) -> Table:
@@ -36,7 +32,7 @@ def read_text(raw: bytes, name: str, options: Options) -> Table:
         r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|\[?\s*\{\s*\")", content[:200], re.IGNORECASE
     ):
         raise InputError(
-            f"{name} is not a table in a known format. Save it as CSV, Excel, SPSS, Stata or R."
+            f"{name} is not a table in a known format. Save it as CSV, Excel, SPSS or R data."
         )
     separator = options.separator
     if stated := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', content):
@@ -48,40 +44,35 @@ def read_text(raw: bytes, name: str, options: Options) -> Table:
     edge = '"' if separator == "," else f'["\\r\\n{re.escape(separator)}]'
     table.decimal_commas = bool(re.search(rf"{edge}-?\d+,(\d\d?|\d{{4,}}){edge}", content))
     if not options.encoding and not encoding.startswith("UTF"):
-        table.notes.append(
-            f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, give the "
-            "encoding (--encoding)."
-        )
+        table.notes.append(guess_note(name, encoding, content))
     return table
 
 
 def _encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:4000]
-    if 4 * start.count(0) > len(start):
-        return "UTF-16-LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16-BE"
+    if marked := marked_encoding(raw[:4000]):
+        return marked
     with suppress(UnicodeError):
         raw.decode("utf-8")
         return "UTF-8"
-    # A file of digits has too little text for a general detector, so try the likely cases first.
-    lines = b"\n".join(islice((line for line in raw.splitlines() if not line.isascii()), 200))
-    with suppress(UnicodeError):
-        foreign = re.sub(r"[\x00-\x7f]", "", lines.decode("gb18030"))
-        # Two accented letters in a row also decode, but seldom as a common character.
-        common = sum(lead < 0xD8 for lead in foreign.encode("gb2312", "ignore")[::2])
-        if len(foreign) > 1 and common >= 0.7 * len(foreign):
-            return "GB18030"
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
-    if sum(runs) < 2 * len(runs) or max(runs) < 3:
-        with suppress(UnicodeError):
-            raw.decode("cp1252")
-            return "Windows-1252"
-    from charset_normalizer import from_bytes
+    # A file may hold UTF-8 in some lines only, and the other lines decide.
+    lines = raw.splitlines()
+    return guess_encoding(line for line in lines if "\ufffd" in line.decode(errors="replace"))
 
-    best = from_bytes(lines).best()
-    return best.encoding if best else "Latin-1"
+
+def count_cells(file: IO[bytes]) -> int:
+    """About how many cells a text holds, without parsing it. Quoted text hardly adds to it."""
+    block = file.read(2**22)
+    sample = block.decode(marked_encoding(block[:4000]) or "latin-1", "replace")
+    separator = _separator(sample[:1_000_000])
+    widths: list[int] = []
+    with suppress(csv.Error):
+        widths.extend(map(len, islice(_reader(sample, separator), 200)))
+    end = b"\n" if b"\n" in block else b"\r"
+    lines = marks = 0
+    while block:
+        lines, marks = lines + block.count(end), marks + block.count(separator.encode())
+        block = file.read(2**22)
+    return min(lines * max(widths, default=1), lines + marks)
 
 
 def _separator(sample: str) -> str:

@@ -1,6 +1,5 @@
 """How a study is laid out: which rows and columns belong to each wave."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,20 +7,19 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError, listing
-from ..files.table import Table, is_blank
+from ...core.notes import Level
+from ..files.table import Table
+from ..log import Log
 from ..naming.names import expand, find, key, matching, require
-from ..naming.wave_names import Columns, around, by_wave, plain_waves
-from ..naming.wave_order import in_order, lookup, meaning, wave_key
+from ..naming.roles import names_waves
+from ..naming.templates import around, filling
+from ..naming.wave_names import Columns, by_wave, plain_waves
+from ..naming.wave_order import NUMBERED, in_order, lookup, meaning, wave_key
 from ..options import Options
-from . import hints
-from . import wave_files as several
+from ..remedies import COLUMN, remedy
+from . import hints, wave_files
+from .keys import long_keys
 from .visits import refuse_own_times, rows_by_wave
-
-_ID = re.compile(
-    r"(record|subject|subj|sub|participant|patient|person|respondent|case|study|user|client|p|s|u)?"
-    r"(id|identifier)|(subject|participant|patient|person|respondent|case)(no|nr|number|code)?"
-    r"|prolific(p)?id|workerid|(被试)?编号|学号"
-)
 
 
 @dataclass
@@ -50,96 +48,140 @@ class Layout:
     wave_column: str | None = None
     undated: list[Wave] = field(default_factory=list)
 
+    def visit(self, wave: Wave, people: object) -> str:
+        """Someone's visit in words, such as "id 7 and month 6"."""
+        timed = self.wave_column and self.wave_column in wave.table.frame
+        return f"{wave.id} {people}{f' and {self.wave_column} {wave.name}' if timed else ''}"
+
 
 def find_layout(
-    loaded: list[tuple[Any, Table]], options: Options, wanted: Sequence[str], notes: list[str]
+    loaded: list[tuple[Any, Table]],
+    ids: list[str | None],
+    options: Options,
+    wanted: Sequence[str],
+    log: Log,
 ) -> Layout:
     """Work out the layout; `wanted` are the names or patterns given for the symptoms."""
     tables = [table for _, table in loaded]
-    ids = [_id_column(table, options) for table in tables]
     if ids[0] and all(ids) and not options.id:
-        notes.append(f"People are identified by the column {ids[0]}. To choose, give id (--id).")
+        log.note(f"People are identified by the column {ids[0]}. To choose, give id (--id).", "id")
     wave = options.wave
-    if not wave and not options.columns and len(tables) == 1:
-        wave = _wave_column(tables[0], ids[0], notes)
+    if not wave and not options.columns:
+        wave = next(filter(None, map(_wave_column, tables, ids)), None)
+        if wave:
+            note = f"The waves are taken from the column {wave}. To choose, give wave (--wave)."
+            log.note(note, "waves")
     if wave:
-        layout = _long(tables, ids, wave, options, notes)
+        layout = _long(loaded, ids, wave, options, log)
     elif len(tables) == 1:
         layout = _wide(tables[0], ids[0], options, wanted)
     else:
-        layout = _separate(loaded, ids, options, wanted, notes)
+        layout = _separate(loaded, ids, options, wanted, log)
     _respell(layout.waves)
     return layout
 
 
-def _id_column(table: Table, options: Options) -> str | None:
-    if options.id:
-        (stated,) = options.id
-        # A file for one wave may mark its id as it marks its items.
-        marked = [c for c in table.columns if meaning(key(c).replace(key(stated), "", 1))]
-        marked = [c for c in marked if key(stated) in key(c)]
-        if not find(stated, table.columns) and len(marked) == 1:
-            return marked[0]
-        return require(stated, table.columns, f"For {table.name}, id (--id)")
-    if options.by_position:
-        return None
-    likely = [column for column in table.columns if _ID.fullmatch(key(column))]
-    likely = [column for column in likely if not all(map(is_blank, table.frame[column]))]
-    # A recruitment site's id stands in only for a study that has none of its own.
-    likely = [c for c in likely if not key(c).startswith(("prolific", "worker"))] or likely
-    return find("id", likely) or (likely[0] if len(likely) == 1 else None)
-
-
-def _wave_column(table: Table, id: str | None, notes: list[str]) -> str | None:
+def _wave_column(table: Table, id: str | None) -> str | None:
     """The column of waves in data that are plainly long."""
     if id is None or table.frame[id].duplicated().mean() < 0.2:
         return None
-    likely = [column for column in table.columns if hints.USUAL_WAVE.fullmatch(key(column))]
+    likely = list(filter(names_waves, table.columns))
     if len(likely) != 1 or plain_waves(table.columns):
         return None
-    notes.append(f"The waves are taken from the column {likely[0]}. To choose, give wave (--wave).")
-    return likely[0]
+    table.refuse_uncalculated(likely)
+    return likely[0] if table.frame[likely[0]].nunique() > 1 else None
 
 
 def _items(table: Table, *others: str | None) -> dict[str, str]:
-    return {column: column for column in table.columns if column not in others}
+    return {c: c for c in table.columns if c not in others and c not in table.id_parts}
 
 
 def _long(
-    tables: list[Table], ids: list[str | None], wave: str, options: Options, notes: list[str]
+    loaded: list[tuple[Any, Table]], ids: list[str | None], wave: str, options: Options, log: Log
 ) -> Layout:
+    """Tables with a row for each visit, beside any that hold one wave, such as a baseline."""
+    tables = [table for _, table in loaded]
     if not all(ids):
+        nameless = tables[ids.index(None)]
+        found = (long_keys(nameless, None) or {}).get("id", COLUMN)
         raise InputError(
-            'Long data need the column that identifies people, such as id="ID" (--id ID). '
-            f"The columns are {listing(tables[ids.index(None)].columns)}."
+            f"Long data need the column that identifies people: {remedy(id=found)}. "
+            f"The columns are {listing(nameless.columns)}."
         )
-    named = [require(wave, table.columns, f"For {table.name}, wave (--wave)") for table in tables]
-    table, id, wave = _stacked(tables, ids, named), ids[0], named[0]
-    rows, ordered = rows_by_wave(table, wave, options, notes)
+    named = [find(wave, table.columns) for table in tables]
+    if not any(named):
+        require(wave, tables[0].columns, f"For {tables[0].name}, wave (--wave)")
+    long = [(t, id, name) for t, id, name in zip(tables, ids, named, strict=True) if name]
+    for table, _, name in long:
+        table.refuse_uncalculated([name])
+    table, (_, id, wave) = _stacked(long), long[0]
+    rows, ordered = rows_by_wave(table, wave, options, log)
     items = _items(table, id, wave)
     waves = [Wave(name, table, index, items, id) for name, index in rows.items()]
     if not options.waves:
         refuse_own_times([visit.cells(id or "") for visit in waves], wave)
     dated = table.frame.index.isin([row for index in rows.values() for row in index])
-    blank = table.frame.index[~dated]
-    return Layout("long", waves, ordered, wave, [Wave(None, table, blank, items, id)])
+    undated = Wave(None, table, table.frame.index[~dated], items, id)
+    for place, ((title, own), own_id) in enumerate(zip(loaded, ids, strict=True)):
+        if not named[place]:
+            name = _own_wave(title, own, place, wave, [visit.name for visit in waves], log)
+            waves.append(Wave(name, own, own.frame.index, _unmarked(own, own_id, items), own_id))
+            ordered = False
+    return Layout("long", waves, ordered, wave, [undated])
 
 
-def _stacked(tables: list[Table], ids: list[str | None], waves: list[str]) -> Table:
+def _own_wave(title: Any, table: Table, place: int, column: str, taken: list[Any], log: Log) -> Any:
+    """The wave of a table that has no column of waves, beside long tables."""
+    name, level = title, Level.INFO
+    found = meaning(str(title))
+    if found and found.phase == NUMBERED and found.unit in ("t", "w", key(column).rstrip("s")):
+        if not any(isinstance(wave, str) for wave in taken):
+            name = int(found.number) if found.number.is_integer() else found.number
+    elif title is None:
+        name, level = ("baseline", Level.CAUTION) if place == 0 else (table.name, Level.INFO)
+    if wave_key(name) in map(wave_key, taken):
+        name = table.name
+    log.note(
+        f"{table.name} has no column {column}, and is taken as the wave {name}.", "waves", level
+    )
+    return name
+
+
+def _unmarked(table: Table, id: str | None, items: dict[str, str]) -> dict[str, str]:
+    """A table's items, where its columns may carry a mark such as _bl that the others lack."""
+    own = _items(table, id)
+    marks = around([column for column in own if column not in items], list(items))
+    if len(marks) != 1 or 2 * len(own.keys() & items.keys()) > len(filling(marks[0], list(own))):
+        return own
+    marked = filling(marks[0], list(own))
+    return {c: c for c in own if c not in marked.values()} | marked
+
+
+def _stacked(long: list[tuple[Table, str | None, str]]) -> Table:
     """Long tables one under the other; each row's label says which it came from."""
-    if len(tables) == 1:
-        return tables[0]
-    frames = [
-        table.frame.rename(columns={id: ids[0], wave: waves[0]}).rename(
-            index={row: f"{row} in {table.name}" for row in table.frame.index}
+    first, first_id, first_wave = long[0]
+    if len(long) == 1:
+        return first
+    stack = replace(first, name="the files", value_labels={}, declared={}, uncalculated={})
+    stack.answer_rows, frames = None, []
+    for table, id, wave in long:
+        # Each column takes the spelling of the first table, so that PHQ_1 stands under phq1.
+        new = {c: find(c, first.columns) or c for c in table.columns if c not in first.frame}
+        table.rename(
+            {c: n for c, n in new.items() if n not in table.frame}
+            | {id or "": first_id or "", wave: first_wave}
         )
-        for table, id, wave in zip(tables, ids, waves, strict=True)
-    ]
-    frame = pd.concat(frames)
-    if not frame.index.is_unique:
+        frames.append(table.frame.rename(index=lambda row, name=table.name: f"{row} in {name}"))
+        stack.repeated = stack.repeated | table.repeated
+        stack.value_labels = table.value_labels | stack.value_labels
+        for column, rows in table.uncalculated.items():
+            stack.uncalculated.setdefault(column, []).extend(f"{r} in {table.name}" for r in rows)
+        for column, count in table.declared.items():
+            stack.declared[column] = stack.declared.get(column, 0) + count
+    stack.frame = pd.concat(frames)
+    if not stack.frame.index.is_unique:
         raise InputError("Two of the files have the same name. Give each file once.")
-    repeated = set().union(*(table.repeated for table in tables))
-    return replace(tables[0], name="the files", frame=frame, repeated=repeated)
+    return stack
 
 
 def _wide(table: Table, id: str | None, options: Options, wanted: Sequence[str]) -> Layout:
@@ -168,9 +210,8 @@ def _stated(available: list[list[str]], options: Options, wanted: Sequence[str])
     for (wave, entry), columns in sorted(entries, key=lambda e: (e[0][1] == "*", -len(e[0][1]))):
         what = f"For wave {wave}, columns (--columns)"
         if isinstance(entry, str):
-            pattern = re.compile("(.+)".join(map(re.escape, entry.split("*"))), re.IGNORECASE)
             free = [column for column in columns if (id(columns), column) not in claimed]
-            items = {hit[1]: column for column in free if (hit := pattern.fullmatch(column))}
+            items = filling(entry, free)
             if not items:
                 raise InputError(f"{what} has {entry}, which matches none of {listing(columns)}.")
         else:
@@ -199,14 +240,14 @@ def _separate(
     ids: list[str | None],
     options: Options,
     wanted: Sequence[str],
-    notes: list[str],
+    log: Log,
 ) -> Layout:
     """One table for each wave."""
     tables = [table for _, table in loaded]
     if not all(ids) and not options.by_position:
-        several.refuse_unmatched(tables)
+        wave_files.refuse_unmatched(tables)
     if all(ids) and not options.id:
-        several.refuse_row_numbers(tables, ids)
+        wave_files.refuse_row_numbers(tables, ids)
     items = [_items(table, id) for table, id in zip(tables, ids, strict=True)]
     names, ordered = [name for name, _ in loaded], True
     if options.columns:
@@ -222,7 +263,7 @@ def _separate(
         items = [columns for _, columns in marked]
     elif None in names or len(set(map(wave_key, names))) < len(names):
         if not options.waves:
-            several.refuse_own_waves(tables)
+            wave_files.refuse_own_waves(tables)
         names = list(range(1, len(tables) + 1))
     else:
         ordered = in_order(names) is None
@@ -232,15 +273,15 @@ def _separate(
     if len(unknown) == len(names) and (any(unknown) if numbered else all(unknown)):
         names = options.waves
     if not options.waves and not options.columns:
-        several.refuse_strangers(tables, items, names)
+        wave_files.refuse_strangers(tables, items, names)
         if ordered and not options.tables:
-            several.refuse_backwards(tables, names)
+            wave_files.refuse_backwards(tables, names)
     source = {name: table.name for name, table in zip(names, tables, strict=True)}
     order = [lookup(wave, names) for wave in options.waves] or (not ordered and in_order(names))
     shown = dict.fromkeys(name for name in [*(order or []), *names] if name in source)
     pairs = listing(f"{name} ({source[name]})" for name in shown)
     how = "in the order given" if ordered else "ordered by their names"
-    notes.append(f"The waves are {pairs}{'' if options.waves else f', {how}'}.")
+    log.note(f"The waves are {pairs}{'' if options.waves else f', {how}'}.", "waves")
     waves = [
         Wave(name, table, table.frame.index, columns, id)
         for name, table, columns, id in zip(names, tables, items, ids, strict=True)

@@ -7,22 +7,28 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError, counted, listing
+from ...core.notes import Level
 from ..files.table import is_blank
+from ..log import Log
 from ..naming.names import text
 from ..options import Options
+from ..remedies import remedy
 from .arrangement import Layout, Wave
+from .hints import nobody_in_common
 
 
 def place(wave: Wave, column: str, row: Any) -> str:
     """Where a cell stands, in words that lead the user to it."""
     person = f" ({wave.id} {text(wave.table.frame.at[row, wave.id])})" if wave.id else ""
+    if (answers := wave.table.answer_rows) is not None and column in answers:
+        return f"item {column}, row {text(answers.at[row, column])}{person} of {wave.table.name}"
     return f"column {column}, row {row}{person} of {wave.table.name}"
 
 
-def identify(waves: list[Wave], notes: list[str]) -> list[pd.Series]:
+def identify(waves: list[Wave], log: Log) -> list[pd.Series]:
     """For each wave, the person in each row; `None` where the id is blank."""
     if waves[0].id is None:
-        ends = [wave.rows[-1] - wave.table.header_row for wave in waves]
+        ends = [wave.table.last_row - wave.table.header_row for wave in waves]
         if len(set(ends)) > 1:
             sizes = listing(f"{w.table.name} has {n}" for w, n in zip(waves, ends, strict=True))
             raise InputError(
@@ -34,12 +40,12 @@ def identify(waves: list[Wave], notes: list[str]) -> list[pd.Series]:
     words = {cell: text(cell) for column in cells for cell in column.dropna().unique()}
     words = {cell: word for cell, word in words.items() if not is_blank(word)}
     spellings = [sorted({words[c] for c in column.unique() if c in words}) for column in cells]
-    person = _people(spellings, notes)
+    person = _people(spellings, log)
     ids = {cell: person[word] for cell, word in words.items()}
     return [pd.Series([ids.get(c) for c in column], column.index, dtype=object) for column in cells]
 
 
-def _people(spellings: list[list[str]], notes: list[str]) -> dict[str, Any]:
+def _people(spellings: list[list[str]], log: Log) -> dict[str, Any]:
     """The person that each written id means, given the ids written at each wave."""
 
     def number(word: str) -> int | str:
@@ -56,7 +62,7 @@ def _people(spellings: list[list[str]], notes: list[str]) -> dict[str, Any]:
     first: dict[Any, str] = {}
     people = {word: first.setdefault(same(word), word) for word in words}
     if respelled := [f"{word} as {usual}" for word, usual in people.items() if word != usual]:
-        notes.append(f"Ids written in two ways were matched: {listing(respelled, 4)}.")
+        log.note(f"Ids written in two ways were matched: {listing(respelled, 4)}.", "id")
     return people
 
 
@@ -71,94 +77,74 @@ def scored(wave: Wave, items: list[str]) -> pd.Series:
     return found
 
 
-def without_empty_repeats(
-    wave: Wave, ids: pd.Series, items: list[str], notes: list[str]
-) -> pd.Series:
+def without_empty_repeats(wave: Wave, ids: pd.Series, items: list[str], log: Log) -> pd.Series:
     """The ids, less a visit's extra rows that hold no scores, as REDCap's repeating forms do."""
     again = ids[ids.duplicated(keep=False) & ids.notna()]
     filled = scored(replace(wave, rows=again.index), items)
     empty = again.index[~filled & (again.isin(again[filled]) | again.duplicated())]
     if len(empty):
-        notes.append(
+        log.note(
             f"Left out row {listing(empty)} of {wave.table.name}, with no scores, "
-            "because the same visit has another row."
+            "because the same visit has another row.",
+            "rows",
         )
     return ids.drop(empty)
 
 
-def refuse_repeats(layout: Layout, waves: list[Wave], ids: list[pd.Series]) -> None:
-    """Refuse people with more than one row at a wave, and name them."""
-    repeats = []
-    if layout.kind == "wide":  # Its waves share their rows.
-        waves, ids = waves[:1], ids[:1]
-    for wave, column in zip(waves, ids, strict=True):
-        visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
-        people = column[column.duplicated() & column.notna()].unique()
-        repeats += [(wave, f"{wave.id} {person}{visit}", column, person) for person in people]
-    if repeats:
-        shown = "; ".join(
-            f"{visit}, in rows {listing(column.index[column == person], 4)} of {wave.table.name}"
-            for wave, visit, column, person in repeats[:4]
-        )
-        more = f"; and {len(repeats) - 4:,} more" if len(repeats) > 4 else ""
-        if 2 * len(repeats) > sum(column.nunique() for column in ids):
-            more += (
-                ". Most visits do, so check id (--id) and wave (--wave); if each row holds one "
-                "item, reshape the data to a column for each item"
-            )
-        raise InputError(
-            f"A visit appears more than once: {shown}{more}. Remove the repeats, or choose which "
-            'row to keep with duplicates="first" or "last" (--duplicates first).'
-        )
-
-
 def one_row_each(
-    layout: Layout, wave: Wave, ids: pd.Series, items: list[str], options: Options, notes: list[str]
+    layout: Layout, wave: Wave, ids: pd.Series, items: list[str], options: Options, log: Log
 ) -> tuple[Wave, pd.Index]:
     """The wave without blank ids and repeated visits, and the ids of the rows that remain."""
     if (blank := ids.isna()).any():
-        refuse_scores(replace(wave, rows=ids.index[blank]), items, wave.id, notes)
+        leave_out(replace(wave, rows=ids.index[blank]), items, wave.id, options, log)
         ids = ids[~blank]
-    if (again := ids.duplicated()).any():
-        visit = f" and {layout.wave_column} {wave.name}" if layout.wave_column else ""
-        people = ids[again].unique()
-        if options.duplicates != "error":
-            notes.append(
-                f"Kept the {options.duplicates} of the repeated rows for {wave.id} "
-                f"{listing(people)}{visit}, and left out {counted(again.sum(), 'row')}."
-            )
-        ids = ids[~ids.duplicated(keep="last" if options.duplicates == "last" else "first")]
-    return replace(wave, rows=ids.index), pd.Index(ids.to_list())
-
-
-def refuse_scores(wave: Wave, items: list[str], lacking: str | None, notes: list[str]) -> None:
-    """Rows that lack an id or a wave are left out if they hold no score, and else refused."""
-    if wave.rows.empty:
-        return
-    if len(filled := wave.rows[scored(wave, items)]):
-        raise InputError(
-            f"Row {listing(filled)} of {wave.table.name} has scores but no {lacking}. "
-            "Fill it in, or remove the row."
+    again = ids.duplicated(keep="last" if options.duplicates == "last" else "first")
+    if again.any() and options.duplicates != "error":
+        log.note(
+            f"Kept the {options.duplicates} of the repeated rows for "
+            f"{layout.visit(wave, listing(ids[again].unique()))}, and left out "
+            f"{counted(again.sum(), 'row')}.",
+            "duplicates",
         )
-    notes.append(
-        f"Left out row {listing(wave.rows)} of {wave.table.name}, with no {lacking} and no scores."
-    )
+        log.count_rows("n_duplicates", wave.table.name, ids.index[again])
+        log.facts["duplicate_kept"] = options.duplicates
+    return replace(wave, rows=ids.index[~again]), pd.Index(ids[~again].to_list())
 
 
-def everyone(waves: list[Wave], ids: list[pd.Index], notes: list[str]) -> pd.Index:
+def leave_out(
+    wave: Wave, items: list[str], lacking: str | None, options: Options, log: Log
+) -> None:
+    """Rows that lack an id or a wave are left out if they hold no score, or on request."""
+    filled, name = scored(wave, items).to_numpy(), wave.table.name
+    if len(empty := wave.rows[~filled]):
+        log.note(
+            f"Left out row {listing(empty)} of {name}, with no {lacking} and no scores.", "rows"
+        )
+    if not len(rows := wave.rows[filled]):
+        return
+    start = f"Row {listing(rows)} of {name} has scores but no {lacking}."
+    # Where a value is written only on the first of its rows, dropping the rest loses a wave.
+    if not options.drop_unusable and len(rows) > max(0.25 * len(wave.table.frame), 5):
+        raise InputError(f"{start} If the {lacking} above is meant, fill it in on every row.")
+    if not options.drop_unusable:
+        raise InputError(
+            f"{start} Fill it in, or leave such rows out with {remedy(drop_unusable=True)}."
+        )
+    log.note(f"{start} Such rows were left out, as asked.", "rows", Level.CAUTION)
+    log.count_rows("n_unidentified", name, rows)
+
+
+def everyone(waves: list[Wave], ids: list[pd.Index], log: Log) -> pd.Index:
     """All the people, sorted by id so that the order of rows never matters."""
     people = pd.Index(sorted(set().union(*ids)))
     if len(people) == sum(map(len, ids)):
-        examples = "; ".join(
-            f"{w.name} has {listing(i, 3)}" for w, i in zip(waves, ids, strict=True)
-        )
-        raise InputError(
-            f"No {waves[0].id} appears at more than one wave ({examples[:300]}). Check that id "
-            "(--id) names the column that identifies people, written alike at each wave."
-        )
+        shown = {str(wave.name): list(own[:3]) for wave, own in zip(waves, ids, strict=True)}
+        raise InputError(nobody_in_common(waves[0].id, shown))
     folded = people.map(lambda person: str(person).casefold())
     if len(alike := people[folded.duplicated(keep=False)]):
-        notes.append(
-            f"These ids differ only in case and count as different people: {listing(alike)}."
+        log.note(
+            f"These ids differ only in case and count as different people: {listing(alike)}.",
+            "id",
+            Level.CAUTION,
         )
     return people

@@ -1,29 +1,27 @@
 """Choosing which of the items are symptoms."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
 from ...core.arguments import Array
 from ...core.errors import InputError, listing
+from ...core.wording import wave_name
 from ..files.table import is_blank
-from ..naming.names import expand, find, key, matching
+from ..naming.names import expand, find, key, matching, text
+from ..naming.roles import families, in_families, is_background, is_bookkeeping
 from ..sheet import Sheet
 from .arrangement import Wave
 
 _TOTAL = re.compile(r"total|(^|[\W_\d])(tot|sum|mean|avg)(score)?($|[\W_\d])|总分", re.IGNORECASE)
-_BACKGROUND = re.compile(
-    r"age|sex|gender|group|arm|condition|treatment|intervention|site|cohort|rownames?|index|x"
-    r"|unnamed:\d+|(\w*date|date\w*)|timestamp|time|wave|visit|occasion|month|week|year|day|id"
-    r"|duration.*|progress|finished|status|education|income|race|ethnicity|年龄|性别"
+NO_SYMPTOM = re.compile(
+    r"(\d\W*)?(not at all|never|none( of the time)?|absent|完全不会|没有)", re.I
 )
-# REDCap's form status, and Qualtrics's display order and page timers.
-_BOOKKEEPING = re.compile(
-    r"^redcap_|_complete$|_DO_[\dQ]|_(First|Last).Click|_Page.Submit|_Click.Count"
-)
-CHOOSE = 'symptoms=["phq*"] or a symptom sheet (--symptoms)'
+_COPY = re.compile(r"(r|rev|reversed?|rec|recoded?|lag\d?|lead\d?|prev|next|change|diff|delta)$")
+ABSENT, OTHER_SCALE, TEXT = "not at every wave", "on another scale", "text"
+CHOOSE = "symptoms (--symptoms), by names, patterns or a symptom sheet"
 
 
 def all_items(waves: list[Wave]) -> list[str]:
@@ -52,15 +50,6 @@ def named_items(sheet: Sheet, waves: list[Wave]) -> dict[str, str]:
     return {name: item for item, name in chosen.items()}
 
 
-def families(items: list[str]) -> dict[str, list[str]]:
-    """Sets of three or more items that differ only in their number, such as phq1 to phq9."""
-    groups = defaultdict(list)
-    for item in items:
-        if numbered := re.fullmatch(r"(.*?)\d+[a-z]?", key(item)):
-            groups[numbered[1]].append(item)
-    return {stem: members for stem, members in groups.items() if len(members) > 2}
-
-
 def likely_items(waves: list[Wave]) -> list[str]:
     """The items with answers at two or more waves; only the numbered ones, if there are such."""
 
@@ -68,48 +57,50 @@ def likely_items(waves: list[Wave]) -> list[str]:
         return item in wave.items and not all(map(is_blank, wave.cells(wave.items[item]).unique()))
 
     items = [item for item in all_items(waves) if sum(answered(wave, item) for wave in waves) > 1]
-    return [item for members in families(items).values() for item in members] or items
+    return in_families(items) or items
 
 
 def unnumbered(items: list[str]) -> list[str]:
     """The few items that stand outside the numbered questionnaires."""
-    numbered = {item for members in families(items).values() for item in members}
+    numbered = set(in_families(items))
     odd = [item for item in items if item not in numbered and not re.search(r"\d", item)]
     return odd if len(odd) < len(numbered) else []
 
 
 def not_symptoms(
-    items: list[str], waves: list[Wave], scores: Callable[[str], tuple[Array, int]]
+    items: list[str], waves: list[Wave], scores: Callable[[str], tuple[Array, Array]]
 ) -> dict[str, str]:
     """The items that are plainly something else, each with the reason.
 
-    `scores` gives an item's numbers (people by wave) and how many of its cells are text.
+    `scores` gives an item's numbers (people by wave) and which of its cells are text.
     """
-    numbered = {item for members in families(items).values() for item in members}
+    numbered = set(in_families(items))
     originals = {key(item) for item in numbered}
     reasons: dict[str, str] = {}
     values: dict[str, Array] = {}
     lacking = set()
     for item in items:
-        table, words = scores(item)
-        present = ~np.isnan(table)
+        table, unread = scores(item)
+        present, words = ~np.isnan(table), unread.sum()
         if any(item not in wave.items for wave in waves) or not (words or present.any(0).all()):
             lacking.add(item)
-        if _BOOKKEEPING.search(item):
+        if is_bookkeeping(item):
             reasons[item] = "background"
-        elif re.sub(r"(r|rev|reversed?|rec|recoded?)$", "", key(item)) in originals - {key(item)}:
+        elif _COPY.sub("", key(item)) in originals - {key(item)}:
             reasons[item] = "a recoded copy"
         elif item in numbered:
             if words <= present.sum():
                 values[item] = table
-        elif _BACKGROUND.fullmatch(key(item)) or re.fullmatch(r"V\d+", item):
+        elif is_background(item):
             reasons[item] = "background"
         elif item in lacking:
-            reasons[item] = "not at every wave"
+            reasons[item] = ABSENT
         elif words > present.sum():
-            reasons[item] = "text"
+            reasons[item] = TEXT
         elif (present.sum(1) > 1).sum() > 9 and _unchanging(table):
             reasons[item] = "the same at every wave"
+        elif (present.sum(0) > 9).all() and _unchanging(table.T):
+            reasons[item] = "the same for everyone"
         else:
             values[item] = table
     # An item that one wave lacks is a fault only if its fellows are at every wave. So is a wave
@@ -117,7 +108,9 @@ def not_symptoms(
     for members in families(items).values():
         absent = not any(all(item in wave.items for wave in waves) for item in members)
         if absent or (lacking.issuperset(members) and not lacking >= numbered):
-            reasons |= dict.fromkeys(members, "not at every wave")
+            reasons |= dict.fromkeys(members, ABSENT)
+    values = {item: table for item, table in values.items() if item not in reasons}
+    reasons |= dict.fromkeys(_shifted(values), "a copy from another wave")
     values = {item: table for item, table in values.items() if item not in reasons}
     reasons |= dict.fromkeys(totals(values), "a total")
     reasons |= {item: reason for item, reason in _derived(values).items() if item not in reasons}
@@ -128,11 +121,31 @@ def not_symptoms(
         for item, table in values.items():
             off = (table < low) | (table > high) | (whole & (table % 1 > 0))
             if off.sum() > 0.1 * (~np.isnan(table)).sum() and item not in reasons:
-                reasons[item] = "on another scale"
+                reasons[item] = OTHER_SCALE
     # Where every answer is a word, the words are the symptoms and need scores.
     if len(items) - len(reasons) < 2:
-        return {item: reason for item, reason in reasons.items() if reason != "text"}
+        return {item: reason for item, reason in reasons.items() if reason != TEXT}
     return reasons
+
+
+def like_answers(table: Array) -> bool:
+    """Whether a column could be a rating: whole numbers, or a slider from 0 to 10 or to 100."""
+    values = table[~np.isnan(table)]
+    slider = values.min() < 0.1 * values.max() and (
+        9 <= values.max() <= 10 or 90 <= values.max() <= 100
+    )
+    return bool(values.min() >= -10 and values.max() <= 100 and (slider or not (values % 1).any()))
+
+
+def waves_answered(read: tuple[Array, Array]) -> int:
+    """At how many waves an item has any answer."""
+    return int((~np.isnan(read[0]) | read[1]).any(axis=0).sum())
+
+
+def rated_in_words(item: str, waves: list[Wave]) -> bool:
+    """Whether a column of text has the words of a rating scale."""
+    words = (text(cell) for wave in waves for cell in wave.cells(wave.items[item]).unique()[:12])
+    return any(NO_SYMPTOM.fullmatch(word) for word in words if word.casefold() != "none")
 
 
 def _derived(values: dict[str, Array]) -> dict[str, str]:
@@ -151,6 +164,22 @@ def _derived(values: dict[str, Array]) -> dict[str, str]:
             if plain and _rises_with(values[plain][:, 0], values[item][:, 0]):
                 found[item] = "a recoded copy"
     return found
+
+
+def _shifted(values: dict[str, Array]) -> list[str]:
+    """Columns, named after another item, that hold its score from the wave before or after."""
+
+    def same(first: Array, second: Array) -> bool:
+        seen = ~np.isnan(first + second)
+        return seen.sum() > 19 and np.ptp(first[seen]) > 0 and (first == second)[seen].all()
+
+    pairs = ((a, b) for a in values for b in values if len(a) > len(b) and key(b) in key(a))
+    return [
+        copy
+        for copy, item in pairs
+        if same(values[copy][:, 1:], values[item][:, :-1])
+        or same(values[copy][:, :-1], values[item][:, 1:])
+    ]
 
 
 def _rises_with(source: Array, derived: Array) -> bool:
@@ -195,7 +224,7 @@ def require_everywhere(chosen: dict[str, str], waves: list[Wave], stated: bool) 
     for wave in waves:
         if absent := [name for name, item in chosen.items() if item not in wave.items]:
             raise InputError(
-                f"There is no column for {listing(absent)} at wave {wave.name} in "
+                f"There is no column for {listing(absent)} at {wave_name(wave.name)} in "
                 f"{wave.table.name}. If it has another name there, give rename (--rename OLD=NEW). "
                 "Otherwise leave it out of symptoms (--symptoms), or leave the wave out of waves "
                 "(--waves)."

@@ -9,13 +9,14 @@ import pandas as pd
 from ...core.errors import InputError, listing
 from ...core.limits import MAX_STEPS, refuse_above
 from ..files.table import Table, is_blank
+from ..log import Log
 from ..naming.names import text
 from ..naming.wave_order import ARM, against_their_names, in_order, lookup, wave_key
 from ..options import Options
 
 
 def rows_by_wave(
-    table: Table, column: str, options: Options, notes: list[str]
+    table: Table, column: str, options: Options, log: Log
 ) -> tuple[dict[Any, pd.Index], bool]:
     """Each wave's rows, and whether the file itself has put the waves in order."""
     cells = table.frame[column]
@@ -28,8 +29,8 @@ def rows_by_wave(
     # A code such as -99 is no wave, but a 9 that means missing in the items may well be one.
     missing = [c for c in map(wave_key, options.missing_codes) if isinstance(c, str) or abs(c) > 60]
     names = {code: name for code, name in names.items() if wave_key(name) not in missing}
-    names = _labelled(names, table.value_labels.get(column, {}), options.waves, column, notes)
-    names = _without_arms(names, options.waves, notes)
+    names = _labelled(names, table.value_labels.get(column, {}), options.waves, column, log)
+    names = _without_arms(names, options.waves, log)
     spelling: dict[Any, Any] = {}
     members: dict[Any, list[int]] = {}
     for code, name in names.items():
@@ -49,7 +50,7 @@ def _name(value: Any) -> Any:
 
 
 def _labelled(
-    names: dict[int, Any], labels: dict[Any, str], wanted: list[Any], column: str, notes: list[str]
+    names: dict[int, Any], labels: dict[Any, str], wanted: list[Any], column: str, log: Log
 ) -> dict[int, Any]:
     """Value labels in place of codes, if the user names them or the codes run in another order."""
     words = {name: text(labels.get(name)) for name in names.values()}
@@ -62,22 +63,24 @@ def _labelled(
         coded = [words[name] for name in in_order(list(words)) or words]
         use = against_their_names(coded)
         if use:
-            notes.append(
+            log.note(
                 f"The codes of {column} run {listing(coded)}, so the waves go by these labels "
-                "and not by their codes."
+                "and not by their codes.",
+                "waves",
             )
     return {code: words[name] for code, name in names.items()} if use else names
 
 
-def _without_arms(names: dict[int, Any], wanted: list[Any], notes: list[str]) -> dict[int, Any]:
+def _without_arms(names: dict[int, Any], wanted: list[Any], log: Log) -> dict[int, Any]:
     """REDCap names an event once for each arm of a trial; together they are one wave."""
     events = {code: ARM.sub("", n) if isinstance(n, str) else n for code, n in names.items()}
     arms = {found[0] for name in names.values() if (found := ARM.search(str(name)))}
     if len(arms) < 2 or (wanted and set(wanted) <= set(names.values())):
         return names
-    notes.append(
+    log.note(
         f"The events of the {len(arms)} arms are pooled. To read one arm, name its events in full "
-        "in waves (--waves)."
+        "in waves (--waves).",
+        "waves",
     )
     return events
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...core.errors import InputError, listing
+from ..remedies import remedy
 from .names import key, matching
 from .wave_order import COUNTERS, GAP, NUMBERED_PHASES, PHASES, UNITS, in_order, wave_key
 
@@ -94,8 +95,8 @@ def by_wave(columns: Sequence[str], wanted: Sequence[str] = ()) -> Columns:
             raise InputError(
                 f"Names such as {best[0].column} can be read in two ways: the waves are "
                 f"{listing(_templates(best))}, or {listing(_templates(other))}. State each "
-                f"wave's columns in order, with * for the item: {remedy(_templates(best))}, "
-                f"or else {remedy(_templates(other))}."
+                "wave's columns in order, with * for the item: "
+                f"{remedy(columns=_templates(best))}, or else {remedy(columns=_templates(other))}."
             )
     # Some columns carry the same waves in another place: phq4_T1_r beside phq3_T1.
     for column in columns:
@@ -183,25 +184,3 @@ def _templates(marks: list[Mark]) -> dict[str, str]:
         names = ",".join(mark.column for mark in own)
         templates[wave] = own[0].column.replace(own[0].item, "*", 1) if whole else names
     return {wave: templates[wave] for wave in in_order(list(templates)) or templates}
-
-
-def remedy(templates: dict[str, str]) -> str:
-    """The `columns` option for these templates, in Python and on the command line."""
-    pairs = list(templates.items())[:12]
-    python = ", ".join(f'"{wave}": "{template}"' for wave, template in pairs)
-    flags = " ".join(f'--columns "{wave}={template}"' for wave, template in pairs)
-    return f"columns={{{python}}} ({flags})"
-
-
-def around(columns: Sequence[str], items: Sequence[str]) -> list[str]:
-    """Templates such as *_fu that turn most of the items into columns."""
-    known, found = set(items), Counter[str]()
-    for column in columns:
-        for cut in range(1, min(len(column), 100) + 1):
-            if column[:cut] in known and not re.fullmatch(r"\d\d", column[cut - 1 : cut + 1]):
-                found[f"*{column[cut:]}"] += 1
-            if column[cut:] in known:
-                found[f"{column[:cut]}*"] += 1
-    marked = [count for template, count in found.items() if template != "*"]
-    least = max(2, 0.8 * max(marked, default=len(known)))
-    return [template for template, count in found.items() if count >= least]

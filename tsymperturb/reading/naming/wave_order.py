@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError, listing
+from ..remedies import Blank, blanks
 from .names import key, text
 
 GAP = r"[ _.-]?"
@@ -33,7 +34,9 @@ _ORDINALS = {
         ["first|1st|第一次", "second|2nd|第二次", "third|3rd|第三次", "fourth|4th|第四次"], 1
     )
 }
-_BACKWARDS = re.compile(r"before|prior|ago|minus|(?<![a-z])pre(?![a-z])|(?<![a-z\d])-\d|前")
+_BACKWARDS = re.compile(
+    r"before|prior|prev|ago|minus|lag|(?<![a-z])pre(?![a-z])|(?<![a-z\d])-\d|前"
+)
 _DATES = [
     *(f"%d{gap}%m{gap}%Y" for gap in "/.-"),
     *(f"%m{gap}%d{gap}%Y" for gap in "/-"),
@@ -105,6 +108,11 @@ def against_their_names(waves: list[Any]) -> bool:
     return any(in_order(pair) == pair[::-1] for pair in pairs)
 
 
+def counts_back(column: str) -> bool:
+    """Whether a column of waves has a name such as weeks_before, whose numbers fall over time."""
+    return bool(re.search(r"(?<![a-z])(before|prior|ago|lag|until)(?![a-z])", column.casefold()))
+
+
 def _dates(words: list[str], format: str) -> tuple[int, ...]:
     """The words' ranks as dates of one format; empty if any is not such a date."""
     try:
@@ -160,8 +168,13 @@ def lookup(wanted: Any, names: Sequence[Any]) -> Any:
     return same[0] if same else numbered[0] if len(numbered) == 1 else None
 
 
-def chosen(names: Sequence[Any], wanted: Sequence[Any], ordered: bool) -> list[Any]:
-    """The waves to keep, first to last: those `wanted`, or else all in order of meaning."""
+def chosen(
+    names: Sequence[Any], wanted: Sequence[Any], ordered: bool, dated: Sequence[Any] = ()
+) -> list[Any]:
+    """The waves to keep, first to last: those `wanted`, or else all in order of meaning.
+
+    `dated` is their order by a column of dates, if there is one.
+    """
     if wanted:
         kept = [lookup(wave, names) for wave in wanted]
         if None in kept:
@@ -181,27 +194,39 @@ def chosen(names: Sequence[Any], wanted: Sequence[Any], ordered: bool) -> list[A
         )
     order = list(names) if ordered else in_order(names)
     if order is None:
-        raise InputError(
-            f"The waves are {listing(names, 12)}, and their names do not say which comes first. "
-            "Give them from first to last. The order in this example is only a guess: "
-            f"{waves_option(_likely_order(names))}."
-        )
+        start = f"The waves are {listing(names, 12)}, and their names do not say which comes first."
+        if dated:
+            raise InputError(f"{start} Their dates suggest {waves_option(dated)}.")
+        if likely := _likely_order(names):
+            raise InputError(f"{start} If this is their order, pass {waves_option(likely)}.")
+        example = waves_option(blanks(len(names)))
+        raise InputError(f"{start} Give them from first to last: {example}.")
     return order
 
 
-def _likely_order(names: Sequence[Any]) -> list[Any]:
-    """An order to start from, which at least has baselines first and follow-ups last."""
+def _likely_order(names: Sequence[Any]) -> list[Any] | None:
+    """The order where each wave is a start, a numbered visit or an end, and only that is unsure."""
 
-    def phase(name: Any) -> int:
-        found = meaning(text(name))
-        return found.phase if found else START if "baseline" in text(name).casefold() else NUMBERED
+    def phase(name: Any) -> int | None:
+        if re.search(r"baseline|screening", word := text(name).casefold()):
+            return START if "baseline" in word else SCREENING
+        if re.fullmatch("exit|final|endline|discharge|outtake", word):
+            return END
+        found = meaning(word)
+        return found.phase if found and found.phase != END and found.number >= 0 else None
 
-    return sorted(names, key=phase)
+    parts = [
+        [name for name in names if phase(name) == own] for own in (SCREENING, START, NUMBERED, END)
+    ]
+    order = [name for part in parts if part for name in in_order(part) or []]
+    return order if len(order) == len(names) else None
 
 
 def waves_option(names: Sequence[Any]) -> str:
     """The `waves` option for these waves, in Python and on the command line."""
-    quoted = [f'"{name}"' if isinstance(name, str) else str(name) for name in names[:12]]
+    quoted = [
+        f'"{n}"' if isinstance(n, str) and not isinstance(n, Blank) else str(n) for n in names
+    ]
     plain_pair = len(names) == 2 and not against_their_names(list(names))
     flags = ["--waves", *quoted] if plain_pair else [f"--keep-wave {q}" for q in quoted]
     return f"waves=[{', '.join(quoted)}] ({' '.join(flags)})"

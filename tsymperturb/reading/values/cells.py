@@ -66,6 +66,9 @@ class Converter:
 
     def __init__(self, options: Options, decimal_commas: bool = False) -> None:
         self._decimal, self._decimal_commas = options.decimal, decimal_commas
+        self.codes = options.missing_codes
+        self.used: dict[str, float] = {}
+        """The answers that have been met, with their scores."""
         self._missing = {self._identity(code) for code in options.missing_codes}
         self._answers = {}
         for answer, score in options.answers.items():
@@ -77,22 +80,65 @@ class Converter:
         value = parse_number(cell, decimal)
         return _word(cell) if value is None else value
 
+    @property
+    def numeric_codes(self) -> list[float]:
+        """The missing codes that are numbers."""
+        return sorted(code for code in self._missing if isinstance(code, float))
+
+    @property
+    def has_answers(self) -> bool:
+        """Whether the user gave scores for any answers."""
+        return bool(self._answers)
+
+    def worded(self, cells: pd.Series, labels: dict[Any, str]) -> pd.Series:
+        """The cells with value labels in place of codes, where the user's options name labels."""
+        words = {code: self._known_form(label) for code, label in labels.items()}
+        words = {code: word for code, word in words.items() if parse_number(word) is None}
+        if not any(_word(word) in self._answers for word in words.values()):
+            missing = {c: word for c, word in words.items() if _word(word) in self._missing}
+            return cells.astype(object).map(lambda c: missing.get(c, c)) if missing else cells
+
+        # Once some codes are scored by their labels, none may pass for a score as it stands.
+        def spell(code: Any) -> Any:
+            found = self._identity(code)
+            if found in self._missing or found in self._answers or found in BLANKS:
+                return code
+            return words.get(code, f"code {text(code)}")
+
+        return cells.astype(object).map({code: spell(code) for code in cells.dropna().unique()})
+
+    def _known_form(self, label: str) -> str:
+        """A label without the number in front, if that is how the user gave it."""
+        bare = re.sub(r"^\W*\d+\W+", "", label)
+        return (
+            label
+            if _word(label) in self._answers or _word(label) in self._missing
+            else bare or label
+        )
+
     def convert(
-        self, cells: pd.Series, *, answers: bool = True, coded: Counter[str] | None = None
+        self,
+        cells: pd.Series,
+        *,
+        answers: bool = True,
+        coded: Counter[str] | None = None,
+        spare: float | None = None,
     ) -> tuple[Array, Array]:
         """The cells' numbers (NaN if none), and which cells could not be read.
 
-        Missing codes that were met are counted in `coded`.
+        Missing codes that were met are counted in `coded`, and the code `spare` stays a number.
         """
+        missing = self._missing - {spare}
         coded = Counter() if coded is None else coded
         if cells.dtype.kind in "fiub" and not (answers and self._answers):
             values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
-            for code in self._missing:
+            for code in missing:
                 if isinstance(code, float) and (hit := values == code).any():
                     coded[text(code)] += int(hit.sum())
                     values[hit] = np.nan
             unread = np.isinf(values)
-            return np.where(unread, np.nan, values), unread
+            # This also quiets R's NA, a signalling NaN that NumPy's nanmin does not skip.
+            return np.where(np.isfinite(values), values, np.nan), unread
         try:
             codes, distinct = pd.factorize(cells)
         except TypeError:  # Cells that hold lists.
@@ -107,17 +153,17 @@ class Converter:
             found = self._identity(cell, decimal)
             if unsure and isinstance(cell, str) and "." in cell and reads_two_ways(cell):
                 unread[i] = True
-            elif found in self._missing:
+            elif found in missing:
                 coded[text(found)] += int((codes == i).sum())
             elif answers and found in self._answers:
-                values[i] = self._answers[found]
+                values[i] = self.used[text(cell)] = self._answers[found]
             elif isinstance(found, float):
                 values[i] = found
             elif answers and found in ("true", "false"):
                 values[i] = found == "true"
             elif answers and (numbered := _NUMBERED_ANSWER.fullmatch(found)):
                 score = float(numbered[1] or numbered[2])
-                values[i] = np.nan if score in self._missing else score
+                values[i] = np.nan if score in missing else score
             else:
                 unread[i] = found not in BLANKS
         return values[codes], unread[codes]

@@ -1,144 +1,116 @@
 """Covariates: one value for each person, as numbers or as 0/1 columns."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...core.arguments import Array
 from ...core.errors import InputError, counted, listing
-from ..layout.arrangement import Wave
-from ..layout.people import place
-from ..naming.names import find, require, text
+from ...core.notes import Level
+from ...core.wording import wave_name
+from ..log import Log
+from ..naming.names import find, text
 from ..options import Options
-from .cells import Converter, reads_two_ways, refuse_two_readings
-from .grid import USUAL_CODES
+from ..remedies import remedy
+from .cells import Converter
+from .extents import USUAL_CODES
+from .missing_codes import codes_remedy
+from .person_columns import Roster, changing, columns_at, first_recorded
 
 MAX_LEVELS = 30
+SLIPS = 0.05
+"""A covariate that changes for fewer than this share of people is fixed, and wrongly recorded."""
 
 
-def covariate_columns(waves: list[Wave], options: Options) -> dict[str, list[str | None]]:
-    """For each covariate, its column at each wave."""
-    known = list(dict.fromkeys(n for wave in waves for n in (*wave.table.columns, *wave.items)))
-    found = {}
-    for given in dict.fromkeys([*options.covariates, *options.categorical]):
-        name = require(given, known, "covariates (--covariate)")
-        found[name] = [
-            wave.items.get(name, name if name in wave.table.frame else None) for wave in waves
-        ]
-    return found
-
-
-def read_covariates(
-    waves: list[Wave],
-    ids: list[pd.Series],
-    people: pd.Index,
-    options: Options,
-    notes: list[str],
-    warnings: list[str],
-) -> pd.DataFrame:
-    """People by covariate columns. The first of `waves` is the first wave analysed."""
-    converter = Converter(options, any(wave.table.decimal_commas for wave in waves))
+def read_covariates(roster: Roster, scores: Array, options: Options, log: Log) -> pd.DataFrame:
+    """People by covariate columns. The `scores` show at which wave each person joined."""
+    converter = Converter(options, any(wave.table.decimal_commas for wave in roster.waves))
+    names = dict.fromkeys([*options.covariates, *options.categorical])
     table: dict[str, Any] = {}
-    for name, columns in covariate_columns(waves, options).items():
-        visits = [(w, c, i) for w, c, i in zip(waves, columns, ids, strict=True) if c is not None]
-        values, categorical = _by_wave(name, visits, converter, options, notes)
-        values = values.reindex(people).dropna(axis=1, how="all")
+    for name, columns in columns_at(roster.waves, names, "covariates").items():
+        categorical = find(name, options.categorical) or roster.has_words(columns, converter)
+        coded: Counter[str] = Counter()
+        if_word = None if categorical else partial(_word_advice, options, name)
+        values = roster.by_wave(columns, converter, if_word=if_word, coded=coded)
+        if coded:
+            note = f"In the covariate {name}, {listing(sorted(coded))} counts as missing."
+            log.note(note, "covariates")
         if values.empty:
             raise InputError(f"The covariate {name} has no values. Leave it out (--covariate).")
-        # Only a covariate that never changes can be filled in from another wave.
-        if (values.nunique(axis=1) > 1).any():
-            value = values.iloc[:, 0]
-            wave = visits[values.columns[0]][0].name
-            notes.append(f"The covariate {name} changes between waves; wave {wave} is used.")
-        else:
-            value = values.stack().dropna().groupby(level=0).first().reindex(people)
+        value = _one_each(name, values, roster, scores, log)
         if absent := int(value.isna().sum()):
             who = counted(absent, "person", "people")
-            notes.append(f"The covariate {name} is missing for {who}.")
+            log.note(f"The covariate {name} is missing for {who}.", "covariates", Level.CAUTION)
         if value.nunique() < 2:
             raise InputError(f"The covariate {name} is the same for everyone. Leave it out.")
         if categorical:
-            table |= _indicators(name, value, notes)
+            table |= _indicators(name, value, log)
         else:
-            _check_numbers(name, value, notes, warnings)
+            _check_numbers(name, value, options, log)
             table[name] = value
-    return pd.DataFrame(table, index=people, dtype=float)
+    return pd.DataFrame(table, index=roster.people, dtype=float)
 
 
-def _by_wave(
-    name: str,
-    visits: list[tuple[Wave, str, pd.Series]],
-    converter: Converter,
-    options: Options,
-    notes: list[str],
-) -> tuple[pd.DataFrame, bool]:
-    """A covariate's values, people by wave, and whether they are categories."""
-    coded: Counter[str] = Counter()
-    cells = [wave.cells(column) for wave, column, _ in visits]
-    read = [converter.convert(column, answers=False, coded=coded) for column in cells]
-    numbers = np.concatenate([values for values, _ in read])
-    numbers = numbers[~np.isnan(numbers)]
-    words = [word for c, (_, unread) in zip(cells, read, strict=True) for word in c[unread]]
-    labels = visits[0][0].table.value_labels.get(visits[0][1], {})
-    categorical = bool(
-        find(name, options.categorical)
-        or isinstance(cells[0].dtype, pd.CategoricalDtype)
-        or len(words) > len(numbers)
-        and not all(map(reads_two_ways, words))
-        or (labels and set(numbers) <= set(labels))
+def _word_advice(options: Options, name: str, word: str) -> str:
+    return (
+        f"Correct it, or if it means missing pass {codes_remedy(options, [word])}. If the values "
+        f"of {name} are groups, give it as categorical (--categorical)."
     )
-    by_wave = {}
-    for i, (wave, column, ids) in enumerate(visits):
-        values, unread = read[i]
-        if column in wave.table.repeated:
-            raise InputError(f"{wave.table.name} has more than one column {column}. Keep one.")
-        if unread.any() and not categorical:
-            row = wave.rows[unread.argmax()]
-            word = text(cells[i].loc[row])
-            refuse_two_readings(word, place(wave, column, row))
-            raise InputError(
-                f"{word!r} in {place(wave, column, row)} is not a number. Correct it, pass "
-                f'missing_codes=["{word}"] (--missing-code "{word}"), or treat the covariate as '
-                f'categories with categorical=["{name}"] (--categorical {name}).'
+
+
+def _one_each(
+    name: str, values: pd.DataFrame, roster: Roster, scores: Array, log: Log
+) -> pd.Series:
+    """Each person's value. One that changes is never taken from after the person's first wave."""
+    changed = int(changing(values).sum())
+    if changed <= SLIPS * (values.count(axis=1) > 1).sum():
+        if changed:
+            who = counted(changed, "person", "people")
+            note = (
+                f"The covariate {name} changes between waves for {who}; each one's first is used."
             )
-        entries: Any = values
-        if categorical:
-            entries = [
-                text(cell) if word else None if np.isnan(value) else text(labels.get(value, value))
-                for cell, value, word in zip(cells[i], values.tolist(), unread, strict=True)
-            ]
-        series = pd.Series(entries, ids.to_list())[ids.notna().to_numpy()]
-        if options.duplicates == "error":  # A visit's extra rows hold no scores, but may hold this.
-            series = series.dropna()
-        keep: Any = "last" if options.duplicates == "last" else "first"
-        by_wave[i] = series[~series.index.duplicated(keep=keep)]
-    if coded:
-        notes.append(f"In the covariate {name}, {listing(sorted(coded))} counts as missing.")
-    return pd.DataFrame(by_wave), categorical
+            log.note(note, "covariates")
+        return first_recorded(values)
+    first, value = values.columns[0], values.iloc[:, 0]
+    joined = (~np.isnan(scores)).any(axis=2).argmax(axis=1)
+    known = value.count()
+    # Those who join at the last wave start no transition, and their value would be an outcome.
+    for position in values.columns.intersection(range(first + 1, scores.shape[1] - 1)):
+        value = value.where(value.notna() | (joined != position), values[position])
+    note = (
+        f"The covariate {name} changes between waves; {wave_name(roster.waves[first].name)} is used"
+    )
+    if later := int(value.count() - known):
+        note += f", and for {counted(later, 'person', 'people')} who joined later, their first wave"
+    log.note(f"{note}.", "covariates")
+    return value
 
 
-def _check_numbers(name: str, value: pd.Series, notes: list[str], warnings: list[str]) -> None:
+def _check_numbers(name: str, value: pd.Series, options: Options, log: Log) -> None:
     coded = value.isin([code for code in USUAL_CODES if abs(code) > 9 or code < -1])
     rest = value[~coded].dropna()
     reach = max((rest.max() - rest.min()) / 2, 2)
     if len(far := value[coded & ((value < rest.min() - reach) | (value > rest.max() + reach))]):
-        code = text(float(far.iloc[0]))
-        warnings.append(
-            f"The covariate {name} holds {code}, far from its other values. If that means missing, "
-            f"pass missing_codes=[{code}] (--missing-code {code})."
+        code = float(far.iloc[0])
+        log.warn(
+            f"The covariate {name} holds {text(code)}, far from its other values. If that means "
+            f"missing, pass {codes_remedy(options, [code])}.",
+            "covariates",
         )
     if 2 < value.nunique() <= 6 and (value.dropna() % 1 == 0).all():
-        notes.append(
+        log.note(
             f"The covariate {name} is used as a number. If its values are codes for groups, pass "
-            f'categorical=["{name}"] (--categorical {name}).'
+            f"{remedy(categorical=[*options.categorical, name])}.",
+            "covariates",
+            Level.CAUTION,
         )
 
 
-def _indicators(name: str, value: pd.Series, notes: list[str]) -> dict[str, pd.Series]:
+def _indicators(name: str, value: pd.Series, log: Log) -> dict[str, pd.Series]:
     """A 0/1 column for each level but the most common one."""
-    spelling = {level.casefold(): level for level in sorted(value.dropna().unique(), reverse=True)}
-    value = value.map(lambda level: spelling[level.casefold()], na_action="ignore")
     counts = value.value_counts().sort_index()
     if not 1 < len(counts) <= MAX_LEVELS:
         raise InputError(
@@ -148,9 +120,10 @@ def _indicators(name: str, value: pd.Series, notes: list[str]) -> dict[str, pd.S
         )
     reference = counts.idxmax()
     levels = [level for level in counts.index if level != reference]
-    notes.append(
+    log.note(
         f"The covariate {name} is categorical, with a 0/1 column for {listing(levels)}. "
-        f"The reference level is {reference}, the most common."
+        f"The reference level is {reference}, the most common.",
+        "covariates",
     )
     return {
         f"{name}={level}": (value == level).astype(float).where(value.notna()) for level in levels

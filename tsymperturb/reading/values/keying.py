@@ -1,143 +1,128 @@
-"""Which way the items run, where their anchors lie, and what their distributions mean."""
-
-from collections.abc import Mapping
-from typing import Any
+"""Which way the items run, and what their distributions mean for the model."""
 
 import numpy as np
-import pandas as pd
 
-from ...core.arguments import Array, aligned, is_unlabelled, numbers_for
+from ...core.arguments import Array
 from ...core.errors import InputError, listing
+from ...core.notes import Level
 from ...data.provenance import Reversal
-from ..options import Options
+from ..log import Log
+from ..naming.roles import families
+from ..remedies import HIGH, LOW, remedy
+from .extents import LONGEST_RATING, Extents, likely_ranges, present, ranges_remedy
+from .range_checks import Answers
 
 HEAVY_FLOOR = 0.85
 
 
-def _starts_plainly(values: Array) -> bool:
-    return bool(np.nanmin(values) in (0, 1) and not (values % 1 > 0).any())
-
-
-def reversal_note(turned: Reversal) -> str:
-    """What was reversed, and on which scale."""
-    source = ", the range of the answers; give the scale if it is wider" * turned.inferred
-    ends = f"{turned.low:g} to {turned.high:g}"
-    return f"Reversed {listing(turned.items, 20)} on the scale of {ends}{source}."
-
-
 def reverse_keyed(
-    values: Array, names: list[str], reverse: list[str], options: Options, doubt: bool
-) -> tuple[Array, Reversal | None]:
-    """The scores with some items turned round on their scale, and a record of that.
+    answers: Answers, reverse: list[str], found: Extents, strays: Array, log: Log
+) -> Array:
+    """The scores with some items turned round, each on its own range.
 
-    With `doubt` about the highest score, the scale is not inferred.
+    The range of an item with `strays` is not inferred.
     """
-    if not reverse:
-        return values, None
-    turned = np.isin(names, reverse)
-    low, high = options.scale or (np.nanmin(values), np.nanmax(values))
-    reached = np.nanmin(values[..., turned]) == low and np.nanmax(values[..., turned]) == high
-    if not options.scale and (doubt or not reached or not _starts_plainly(values)):
-        raise InputError(
-            f"Reversing {listing(reverse)} needs both ends of the scale. Give them, such as "
-            "scale=(0, 3) (--scale 0 3)."
-        )
-    reversal = Reversal(tuple(reverse), float(low), float(high), inferred=not options.scale)
-    return np.where(turned, low + high - values, values), reversal
-
-
-def choose_anchors(
-    values: Array, names: list[str], in_sheet: dict[str, float], options: Options
-) -> tuple[list[Any], list[str]]:
-    """Each symptom's anchor, and notes that say where the anchors came from."""
-    given = options.anchors
-    found: dict[str, tuple[Any, str]] = {
-        name: (anchor, "as the symptom sheet says") for name, anchor in in_sheet.items()
-    }
-    if given is not None:
-        by_name = isinstance(given, Mapping) or (
-            isinstance(given, pd.Series) and not is_unlabelled(given.index, names)
-        )
-        single = np.ndim(given) == 0 and not by_name
-        entries = aligned(given, names, "anchors", [None] * len(names))
-        stated = {n: (a, "as given") for n, a in zip(names, entries, strict=True) if a is not None}
-        found = stated | found if single else found | stated
-    notes = []
-    if rest := [name for name in names if name not in found]:
-        scores = values[..., np.isin(names, rest)]
-        lowest = float(np.nanmin(scores))
-        if options.scale:
-            default = options.scale[0], "the lower end of the scale"
-        elif _starts_plainly(scores):
-            why = f"inferred because the answers are whole numbers that start at {lowest:g}"
-            default = lowest, f"{why}; if that is wrong, give the scale (--scale LOW HIGH)"
-            if above := np.array(rest)[np.nanmin(scores, axis=(0, 1)) > lowest].tolist():
-                notes.append(
-                    f"Nobody scores {lowest:g} on {listing(above)}. If their scale starts higher, "
-                    "give their anchors in the symptom sheet."
-                )
-        else:
+    turned = np.isin(answers.names, reverse)
+    _check_fit(answers, turned, found, log)
+    if not turned.any():
+        return answers.values
+    inferred = np.isnan(answers.stated).any(axis=1)
+    ends = np.where(np.isnan(answers.stated), found.ends, answers.stated)
+    groups: dict[tuple[float, float, bool], list[int]] = {}
+    for j in np.flatnonzero(turned):
+        groups.setdefault((float(ends[j, 0]), float(ends[j, 1]), bool(inferred[j])), []).append(j)
+    reversals = []
+    for (low, high, guessed), members in groups.items():
+        items, scores = [answers.names[j] for j in members], answers.values[..., members]
+        reached = np.nanmin(scores) == low and np.nanmax(scores) == high
+        # One answer beyond these ends, anywhere in the questionnaire, puts them in doubt.
+        fellows = [n for f in families(answers.names).values() if set(f) & set(items) for n in f]
+        around = answers.values[..., np.isin(answers.names, fellows)]
+        reached = reached and not ((around < low) | (around > high)).any()
+        plain = reached and low in (0, 1) and found.whole[members].all()
+        if guessed and (strays[members].any() or not plain):
+            unknown = np.full(ends.shape, np.nan)
             raise InputError(
-                f"The anchor, the score that means no symptom, cannot be inferred for "
-                f"{listing(rest)}: the scores run from {lowest:g} to {np.nanmax(scores):g} and are "
-                "not whole numbers that start at 0 or 1. Give the scale, such as scale=(0, 10) "
-                "(--scale 0 10), or the anchor, such as anchors=0 (--anchor 0)."
-                + (" If negative values mean missing, give missing_codes (--missing-code).")
-                * (lowest < 0)
+                f"Reversing {listing(items)} needs both ends of the scale. Give them for every "
+                f"item, {remedy(scale=(LOW, HIGH))}, or for these alone, "
+                f"{ranges_remedy(unknown, np.array(members), answers.names)}."
             )
-        found |= dict.fromkeys(rest, default)
-    anchors = numbers_for([found[name][0] for name in names], names, "anchors")
-    groups: dict[tuple[float, str], list[str]] = {}
-    for name, anchor in zip(names, anchors, strict=True):
-        groups.setdefault((anchor, found[name][1]), []).append(name)
-    parts = [
-        f"{anchor:g}{f' for {listing(members, 4)}' if len(groups) > 1 else ''}, {why}"
-        for (anchor, why), members in groups.items()
-    ]
-    more = f"; and {len(parts) - 4} more" if len(parts) > 4 else ""
-    note = f"The anchor (the score that means no symptom) is {'; '.join(parts[:4])}{more}."
-    return anchors.tolist(), [note, *notes]
+        reversals.append(Reversal(tuple(items), low + 0.0, high, guessed))
+        source = ", the range of the answers; give the scale if it is wider" * guessed
+        note = f"Reversed {listing(items, 20)} on the scale of {low:zg} to {high:g}{source}."
+        log.note(note, "reversal")
+    log.facts["reversals"] = tuple(reversals)
+    return np.where(turned, ends.sum(axis=1) - answers.values, answers.values)
 
 
-def shifted_waves(values: Array, waves: list[Any]) -> list[str]:
-    """A warning if one wave seems to be coded 0 to 3, say, and another 1 to 4."""
-    low, high = np.nanmin(values, axis=(0, 2)), np.nanmax(values, axis=(0, 2))
-    shifted = (low != low[0]) & (high - low == high[0] - low[0])
-    if not shifted.any() or (values % 1 > 0).any():
-        return []
-    i = shifted.argmax()
-    return [
-        f"The scores run from {low[0]:g} to {high[0]:g} at wave {waves[0]}, but from {low[i]:g} to "
-        f"{high[i]:g} at wave {waves[i]}. If the waves were coded differently, recode one of them."
-    ]
+def misfits(stated: Array, own: Array, found: Extents) -> tuple[Array, Array]:
+    """The items whose stated range is far too long, and those whose answers plainly stop short."""
+    (low, high), (first, last) = stated.T, found.ends.T
+    share = np.where(own, 1 / 8, 0.35)
+    too_long = found.whole & (last <= LONGEST_RATING) & (last - low <= share * (high - low))
+    short = (found.firm[:, 0] & (first > low)) | (found.firm[:, 1] & (last < high))
+    return too_long, short & ~own
 
 
-def item_notes(values: Array, names: list[str]) -> list[str]:
-    """Notes on items that are binary, sit on their floor or seem to be keyed the other way."""
+def _check_fit(answers: Answers, turned: Array, found: Extents, log: Log) -> None:
+    """Refuse to reverse an item on a range that plainly is not its own."""
+    too_long, short = misfits(answers.stated, answers.own, found)
+    names, ranges = answers.names, likely_ranges(found)
+    if len(wrong := np.flatnonzero(turned & (too_long | short))):
+        (low, high), (first, last) = answers.stated[wrong[0]], found.ends[wrong[0]]
+        raise InputError(
+            f"{listing(np.array(names)[wrong])} cannot be reversed on the scale of {low:g} to "
+            f"{high:g}, because the answers to {names[wrong[0]]} run from {first:zg} to {last:g}. "
+            f"Give the range that the questionnaire has. By the answers, it is "
+            f"{ranges_remedy(ranges, wrong, names)}."
+        )
+    if len(wrong := np.flatnonzero(too_long & found.firm[:, 1])):
+        log.note(
+            f"The scale is far longer than the answers to {listing(np.array(names)[wrong])}. "
+            f"Bounded doses need each item's own range: {ranges_remedy(ranges, wrong, names)}.",
+            "scale",
+            Level.CAUTION,
+        )
+
+
+def note_items(values: Array, names: list[str], log: Log) -> None:
+    """Name items that are binary, sit on their floor or seem to be keyed the other way."""
+
+    def named(marked: Array) -> str:
+        return listing(np.array(names)[marked], 12)
+
     pooled = values.reshape(-1, len(names))
-    columns = [column[~np.isnan(column)] for column in pooled.T]
-    levels = np.array([len(np.unique(column)) for column in columns])
+    levels = np.array([len(np.unique(present(column))) for column in pooled.T])
     lowest = values == np.nanmin(pooled, axis=0)
-    floor = (lowest.sum(axis=0) / (~np.isnan(values)).sum(axis=0)).max(axis=0)
-    findings = {
-        "Only two values occur in {}. The linear model treats binary items as continuous, so its "
-        "predictions for them are rough and can leave the scale.": levels == 2,
-        f"At least {HEAVY_FLOOR:.0%} of the answers to {{}} are the lowest score, at one wave "
-        "or more. With such a floor effect, their edges rest on few people.": (floor >= HEAVY_FLOOR)
-        & (levels > 1),
-        "Keyed the other way, it seems, going by negative correlations with the other items: {}. "
-        "Higher must mean worse; if it does not, give reverse (--reverse) or mark them in the "
-        "symptom sheet.": _against_the_rest(pooled, len(values)),
-    }
-    return [
-        note.format(listing(np.array(names)[hit], 12))
-        for note, hit in findings.items()
-        if hit.any()
-    ]
+    floor = (lowest.sum(axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)).max(axis=0)
+    if (binary := levels == 2).any():
+        log.note(
+            f"Only two values occur in {named(binary)}. The linear model treats binary items as "
+            "continuous, so its predictions for them are rough and can leave the scale.",
+            "items",
+            Level.CAUTION,
+        )
+    if (rare := (floor >= HEAVY_FLOOR) & (levels > 1)).any():
+        log.note(
+            f"At least {HEAVY_FLOOR:.0%} of the answers to {named(rare)} are the lowest score, at "
+            "one wave or more. With such a floor effect, their edges rest on few people.",
+            "items",
+            Level.CAUTION,
+        )
+    larger, smaller = _opposed(pooled, len(values))
+    if smaller.any():
+        log.note(
+            f"Keyed in opposite directions, it seems: {named(larger)} correlate negatively with "
+            f"the other items: {named(smaller)}. Higher must mean worse, and the data cannot say "
+            "in which group it does. Reverse those in which higher means better (--reverse), or "
+            "mark them in the symptom sheet.",
+            "keying",
+            Level.CRITICAL,
+        )
 
 
-def _against_the_rest(pooled: Array, people: int) -> Array:
-    """Items whose correlation with the sum of the majority is negative beyond chance."""
+def _opposed(pooled: Array, people: int) -> tuple[Array, Array]:
+    """The larger group of items, and those that correlate negatively with it beyond chance."""
     spread = np.nanstd(pooled, axis=0)
     z = np.nan_to_num((pooled - np.nanmean(pooled, axis=0)) / np.where(spread > 0, spread, 1))
     correlation = z.T @ z / len(z)
@@ -145,4 +130,4 @@ def _against_the_rest(pooled: Array, people: int) -> Array:
     loading = np.linalg.eigh(correlation)[1][:, -1]
     majority = loading * (np.sign(np.sign(loading).sum()) or np.sign(loading[0])) > 0
     with_rest = correlation @ majority / np.sqrt(max(majority @ correlation @ majority, 1e-12))
-    return ~majority & (with_rest < -max(0.1, 2.5 / np.sqrt(people)))
+    return majority, ~majority & (with_rest < -max(0.1, 2.5 / np.sqrt(people)))

@@ -1,0 +1,222 @@
+"""Which waves and which items are analysed, and why every other column is left out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ...core.arguments import Array
+from ...core.errors import InputError, listing
+from ...core.limits import MAX_SYMPTOMS, refuse_above
+from ...core.notes import Level
+from ..log import Log
+from ..naming import wave_order
+from ..naming.names import expand, find, matching
+from ..naming.roles import in_families
+from ..options import Options
+from ..sheet import Sheet
+from . import selection
+from .arrangement import Layout, Wave
+from .people import scored
+from .time_checks import dates_by_wave
+
+_UNCALCULATED = "formulas with no saved value"
+
+
+@dataclass
+class Choice:
+    """Made in two steps: `find_items` goes by names, and `settle` by the numbers."""
+
+    layout: Layout
+    sheet: Sheet
+    options: Options
+    log: Log
+    waves: list[Wave] = field(default_factory=list)
+    symptoms: dict[str, str] = field(default_factory=dict)
+    """Each symptom's item."""
+    likely: list[str] = field(default_factory=list)
+    """The items that are surest to be symptoms."""
+    reverse: list[str] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    _used: set[str | None] = field(default_factory=set)
+
+    def find_items(self, roles: dict[str, tuple[str, list[str | None]]]) -> None:
+        """Choose the waves, and the items that may be symptoms. Those in `roles` may not."""
+        layout, waves = self.layout, self.layout.waves
+        if self.sheet.names:
+            self.symptoms = selection.named_items(self.sheet, waves)
+            # Another questionnaire in a wide file may have waves of its own.
+            if layout.kind == "wide":
+                waves = [w for w in waves if not set(self.symptoms.values()).isdisjoint(w.items)]
+        self.likely = list(self.symptoms.values()) or selection.likely_items(waves)
+        self._choose_waves(waves)
+        if not self.sheet.names:
+            items = selection.all_items(self.waves)
+            selecting = {find(name, items) for name in self.options.where} - set(in_families(items))
+            self.symptoms = {item: item for item in items if item not in selecting}
+        for name, item in list(self.symptoms.items()):
+            if item in roles:
+                if name in self.sheet.names:
+                    raise InputError(
+                        f"{name} is both a symptom and {roles[item][0]}. Choose one role."
+                    )
+                del self.symptoms[name]
+        self._used = {layout.wave_column, *(c for _, columns in roles.values() for c in columns)}
+        for wave in layout.waves:
+            self._used |= {wave.id, *wave.table.id_parts}
+            self._used |= {find(name, wave.table.columns) for name in self.options.where}
+
+    def _choose_waves(self, waves: list[Wave]) -> None:
+        layout, wanted, log = self.layout, self.options.waves, self.log
+        if layout.kind == "long" and not wanted:
+            # Events such as consent, at which nobody was asked about symptoms.
+            empty = [wave.name for wave in waves if not scored(wave, self.likely).any()]
+            if empty and len(waves) - len(empty) >= 2:
+                log.note(f"Waves left out because they hold no scores: {listing(empty)}.", "waves")
+                waves = [wave for wave in waves if wave.name not in empty]
+        by_name = {wave.name: wave for wave in waves}
+        dates = None if wanted or layout.ordered or len(waves) < 2 else dates_by_wave(waves)
+        dated = (
+            [waves[i].name for i in sorted(range(len(waves)), key=dates[1].__getitem__)]
+            if dates
+            else []
+        )
+        kept = wave_order.chosen(list(by_name), wanted, layout.ordered, dated)
+        self.waves = [by_name[name] for name in kept]
+        if dropped := [name for name in by_name if name not in kept]:
+            log.note(
+                f"Waves left out: {listing(wave_order.in_order(dropped) or dropped)}.", "waves"
+            )
+        if layout.kind == "wide":
+            shown = (f"{wave.name} (as in {self._example(wave)})" for wave in self.waves)
+            log.note(f"The waves, first to last, are {listing(shown)}.", "waves")
+
+    def _example(self, wave: Wave) -> str:
+        return next(
+            wave.items[i] for i in (*self.symptoms.values(), *wave.items) if i in wave.items
+        )
+
+    def settle(self, read: Callable[[str], tuple[Array, Array]]) -> None:
+        """Leave out what is plainly no symptom, unless the user named it.
+
+        `read` gives an item's numbers, people by wave, and which of its cells are text.
+        """
+        items = list(self.symptoms.values())
+        named = [item for name, item in self.symptoms.items() if name in self.sheet.names]
+        reasons = {}
+        if len(named) < len(items) and not self._listed():
+            reasons = selection.not_symptoms(items, self.waves, read)
+            ranged = [item for pattern in self.options.ranges for item in matching(pattern, items)]
+            reasons = {
+                item: _UNCALCULATED if why == selection.ABSENT and self._uncalculated(item) else why
+                for item, why in reasons.items()
+                if item not in named and not (item in ranged and why == selection.OTHER_SCALE)
+            }
+            self.symptoms = {n: item for n, item in self.symptoms.items() if item not in reasons}
+        self._note_columns(reasons)
+        self._note_lost_symptoms(reasons, read)
+        for wave in self.waves:
+            wave.table.refuse_uncalculated(wave.items.get(item) for item in self.symptoms.values())
+        names = self._enough()
+        marked = [name for name, yes in self.sheet.column("reverse").items() if yes]
+        asked = expand(self.options.reverse, names, "reverse (--reverse)", "symptom")
+        self.reverse = [name for name in names if name in marked or name in asked]
+        selection.require_everywhere(self.symptoms, self.waves, bool(self.options.columns))
+        if named or self._listed():
+            kept = {item: read(item)[0] for item in self.symptoms.values()}
+            if sums := selection.totals(kept):
+                self.log.warn(
+                    f"{listing(sums)} seems to be a total of other items. A total among its own "
+                    "items distorts the network; if so, leave it out of symptoms (--symptoms).",
+                    "symptoms",
+                )
+        if not self.sheet.names and not self._listed():
+            self._note_taken(names)
+
+    def labels(self) -> dict[str, str]:
+        """Labels from the symptom sheet, or else from the file if they tell the items apart."""
+        own = {
+            name: label
+            for name, item in self.symptoms.items()
+            for wave in self.waves[:1]
+            if (label := wave.table.labels.get(wave.items.get(item, "")))
+        }
+        return (own if len(set(own.values())) == len(own) else {}) | self.sheet.column("label")
+
+    def candidates(self) -> list[str]:
+        """Symptoms that may be targets. A blank cell means no only beside a yes and no "no"."""
+        marked = self.sheet.column("candidate")
+        blank = not marked or not all(marked.values())
+        return [name for name in self.symptoms if marked.get(name, blank)]
+
+    def _listed(self) -> bool:
+        return any(not isinstance(entry, str) for entry in self.options.columns.values())
+
+    def _uncalculated(self, item: str) -> bool:
+        return any(wave.items.get(item) in wave.table.uncalculated for wave in self.waves)
+
+    def _enough(self) -> list[str]:
+        names = list(self.symptoms)
+        if len(names) < 2:
+            found = listing(f"{column} ({reason})" for column, reason in self.left_out.items())
+            raise InputError(
+                f"A network needs two or more symptoms at every wave; found "
+                f"{listing(names) or 'none'}.{f' Left out: {found}.' if found else ''} Name them "
+                f"with {selection.CHOOSE}. If their names change between waves, state each wave's "
+                "columns (--columns)."
+            )
+        refuse_above(len(names), MAX_SYMPTOMS, "Symptoms", f"Choose some with {selection.CHOOSE}.")
+        return names
+
+    def _note_taken(self, names: list[str]) -> None:
+        self.log.note(
+            f"Took {len(names)} items as symptoms: {listing(names, 24)}. "
+            "To choose, give symptoms (--symptoms).",
+            "symptoms",
+        )
+        ranged = [name for pattern in self.options.ranges for name in matching(pattern, names)]
+        if odd := [name for name in selection.unnumbered(names) if name not in ranged]:
+            self.log.warn(
+                f"Taken as symptoms, although not numbered like the other items: "
+                f"{listing(odd)}. If that is wrong, choose with {selection.CHOOSE}.",
+                "symptoms",
+            )
+
+    def _note_columns(self, reasons: dict[str, str]) -> None:
+        """Name every column that is not used."""
+        waves = self.layout.waves
+        used = self._used | {w.items.get(item) for w in waves for item in self.symptoms.values()}
+        why = {w.items[i]: r for w in waves for i, r in reasons.items() if i in w.items}
+        default = "not among the symptoms" if self.sheet.names else "no wave in its name"
+        columns = dict.fromkeys(column for wave in waves for column in wave.table.columns)
+        self.left_out = {c: why.get(c, default) for c in columns if c not in used}
+        groups: dict[str, list[str]] = {}
+        for column, reason in self.left_out.items():
+            groups.setdefault(reason, []).append(column)
+        if groups:
+            parts = [f"{listing(members, 6)} ({reason})" for reason, members in groups.items()]
+            self.log.note(f"Columns left out: {'; '.join(parts)}.", "columns")
+
+    def _note_lost_symptoms(
+        self, reasons: dict[str, str], read: Callable[[str], tuple[Array, Array]]
+    ) -> None:
+        """Single out what was left out but may be symptoms, which could change a ranking."""
+        lost: dict[str, list[str]] = {}
+        numbered = in_families(list(reasons))
+        for item, why in reasons.items():
+            if why == selection.OTHER_SCALE:
+                matters = selection.like_answers(read(item)[0])
+            elif why == selection.ABSENT:
+                matters = item in numbered and selection.waves_answered(read(item)) > 1
+            else:
+                matters = why == _UNCALCULATED or (
+                    why == selection.TEXT and selection.rated_in_words(item, self.waves)
+                )
+            if matters:
+                lost.setdefault(why, []).append(item)
+        for why, items in lost.items():
+            self.log.note(
+                f"Left out of the network: {listing(items)} ({why}). If "
+                f"{'these are symptoms' if len(items) > 1 else 'it is a symptom'}, the ranking may "
+                "change. To keep them, name them in full in symptoms (--symptoms).",
+                "symptoms",
+                Level.CRITICAL,
+            )

@@ -1,0 +1,92 @@
+"""What the cells themselves say about a reading, so that no remedy rests on names alone."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...core.arguments import Array
+from ..naming.roles import in_families, is_background, names_people, suggests_time
+
+_MOST_ITEMS = 30
+
+
+def numbers(frame: pd.DataFrame) -> Array:
+    """The cells as plain numbers, NaN where they are none. Rough, but enough to judge by."""
+    columns = [pd.to_numeric(cells.astype(object), errors="coerce") for _, cells in frame.items()]
+    values = np.array([column.to_numpy(float, na_value=np.nan) for column in columns]).T
+    return np.where(np.isfinite(values), values, np.nan).reshape(frame.shape)
+
+
+def answer_columns(frame: pd.DataFrame, besides: Iterable[str | None] = ()) -> list[str]:
+    """Some of the columns that look like answers."""
+    columns = [column for column in frame.columns if column not in set(besides)]
+    if not (likely := in_families(columns)):
+        others = (is_background, names_people, suggests_time)
+        likely = [column for column in columns if not any(other(column) for other in others)]
+    likely = likely[: 4 * _MOST_ITEMS]
+    filled = ~np.isnan(numbers(frame[likely][:500])).all(axis=0)
+    return [column for column, some in zip(likely, filled, strict=True) if some][:_MOST_ITEMS]
+
+
+def repeats(frame: pd.DataFrame, columns: Sequence[str]) -> float:
+    """The share of rows that repeat an earlier row in these columns."""
+    return float(frame.duplicated(list(columns)).mean())
+
+
+def _standard(values: Array) -> Array:
+    """Centred and scaled ranks, on which a missing code has little hold; 0 where missing."""
+    ranks = pd.DataFrame(values).rank()
+    return ((ranks - ranks.mean()) / ranks.std().replace(0, np.nan)).fillna(0).to_numpy()
+
+
+def _mean_and_error(by_row: Array) -> tuple[float, float]:
+    if len(by_row) < 5 or not by_row.size:
+        return 0.0, np.inf
+    return float(by_row.mean()), float(by_row.std(ddof=1) / np.sqrt(len(by_row)))
+
+
+def _likeness(first: Array, second: Array) -> tuple[float, float]:
+    if not first.size:
+        return 0.0, np.inf
+    return _mean_and_error((_standard(first) * _standard(second)).mean(axis=1))
+
+
+def _coherence(values: Array) -> float:
+    """The mean size of the correlations between items, beyond what chance gives."""
+    z, p = _standard(values), values.shape[1]
+    if p < 2 or len(z) < 5:
+        return 0.0
+    sizes = abs(z.T @ z / len(z))[np.triu_indices(p, 1)]
+    return float(sizes.mean() - 0.8 / np.sqrt(len(z)))
+
+
+def same_people(first: Array, second: Array) -> bool:
+    """Whether paired rows are alike beyond chance, as one person's answers are over time."""
+    mean, error = _likeness(first, second)
+    return mean > 3 * error
+
+
+def strangers(first: Array, second: Array) -> bool:
+    """Whether paired rows are plainly unrelated, although each row's answers hang together."""
+    mean, error = _likeness(first, second)
+    return mean < 2 * error and mean + 2 * error < 0.17 and _coherence(first) > 0.05
+
+
+def other_items(first: Array, second: Array) -> bool:
+    """Whether two blocks of columns are different questions, and not the same ones again.
+
+    An item is more like itself at another wave than it is like the other items.
+    """
+    a, b, p = _standard(first), _standard(second), first.shape[1]
+    matched = (a * b).sum(axis=1)
+    unmatched = (a.sum(axis=1) * b.sum(axis=1) - matched) / max(p - 1, 1)
+    mean, error = _mean_and_error((matched - unmatched) / p)
+    return mean < 2 * error and _coherence(first) > 0.05
+
+
+def successive(frame: pd.DataFrame, keys: Sequence[str], items: list[str]) -> tuple[Array, Array]:
+    """The answers in each key's first row, and in its second."""
+    place = frame.groupby(list(keys), sort=False, observed=True).cumcount().to_numpy()
+    first, second = (frame[place == i].set_index(list(keys))[items] for i in (0, 1))
+    return numbers(first.reindex(second.index)), numbers(second)
