@@ -27,7 +27,7 @@ from ..core.stored import FilePath
 from ..data.panel import Panel
 from ..data.ranges import Ranges, item_ranges
 from ..data.symptoms import SymptomSet
-from . import exchange, matrices, moments
+from . import exchange, foreign_labels, matrices, moments, saved
 from .arrays import Arrays
 from .records import Covariates, Estimation
 
@@ -125,6 +125,11 @@ class CLPN(SymptomSet, Result):
         )
         self._anchors = self.anchors.to_numpy()
         self._distance = self._mean - self._anchors
+        if covariates is not None:
+            instance(covariates, Covariates, "covariates", "Name them in read_panel, and use fit.")
+        if estimation is not None:
+            instance(estimation, Estimation, "estimation", "Leave it to fit.")
+        saved.check_records(covariates, estimation, len(names))
         self._covariates = covariates
         self._estimation = estimation
         self._standardized = flag(standardized, "standardized") or estimation is not None
@@ -133,7 +138,6 @@ class CLPN(SymptomSet, Result):
         # Covariates are further predictors, which no intervention touches.
         self._effects, self._predictor_cov = self._B, self._source_cov
         if covariates is not None:
-            instance(covariates, Covariates, "covariates", "Name them in read_panel, and use fit.")
             cross = covariates.cross_cov
             self._effects = np.hstack([self._B, covariates.effects])
             self._predictor_cov = np.block([[self._source_cov, cross], [cross.T, covariates.cov]])
@@ -255,6 +259,14 @@ class CLPN(SymptomSet, Result):
         return pd.DataFrame(effects, self.axis.index.rename("outcome"), list(names), copy=True)
 
     @property
+    def trait_cov(self) -> pd.DataFrame | None:
+        """The covariance of people's stable traits, for the ``"within"`` estimator; else `None`."""
+        if self._estimation is None or self._estimation.estimator != "within":
+            return None
+        p = len(self._B)
+        return self.axis.frame(self._predictor_cov[-p:, -p:])
+
+    @property
     def estimation(self) -> Estimation | None:
         """The waves, people and penalty of the fit; `None` if the model was not fitted."""
         return self._estimation
@@ -262,7 +274,7 @@ class CLPN(SymptomSet, Result):
     def predict(self, rows: PerSymptom | pd.DataFrame) -> pd.Series | pd.DataFrame:
         """Predicted follow-up scores (Eq. 8) for one person, or a table of people.
 
-        Any covariates are held at their means.
+        Any covariates are held at their means, as are a severity score and stable traits.
         """
         predicted = moments.outcome_mean(
             self._intercept, self._B, matrices.people(rows, self.symptoms)
@@ -335,7 +347,8 @@ class CLPN(SymptomSet, Result):
         Parameters
         ----------
         matrix
-            The paths, with the autoregressive ones on the diagonal.
+            The paths, with the autoregressive ones on the diagonal. R's default labels (V1 and 1)
+            stand for positions, and labels such as a_T1 and a_T2 lose their waves.
         rows
             What the rows are: ``"source"`` (R scripts, qgraph, networkx) or ``"outcome"``.
             It must be stated, because a transposed network looks just as plausible.
@@ -358,7 +371,9 @@ class CLPN(SymptomSet, Result):
         >>> float(model.B.loc["Fatigue", "Insomnia"])
         0.3
         """
+        matrix = foreign_labels.without_waves(matrix, rows)
         names = matrices.symptom_names(matrix, symptoms)
+        matrix = foreign_labels.by_item(matrix, names)
         B = exchange.oriented(matrix, names, rows)
         arguments = exchange.imported(
             B, names, standardized, source_mean, source_sd, outcome_sd, source_corr, outcome_mean
@@ -389,12 +404,12 @@ class CLPN(SymptomSet, Result):
 
     def save(self, path: FilePath) -> None:
         """Write the whole model to a JSON file with a format version."""
-        exchange.save(path, self._arguments())
+        saved.save(path, self._arguments())
 
     @classmethod
     def load(cls, path: FilePath) -> "CLPN":
         """Read a model that `save` wrote."""
-        return cls(**exchange.load(path))
+        return saved.load(path, cls)
 
     def _arguments(self) -> dict[str, Any]:
         return self.description() | {

@@ -1,22 +1,14 @@
-"""A model's constructor arguments, from a matrix fitted elsewhere or to and from a file."""
+"""A model's constructor arguments, from a matrix fitted elsewhere."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from ..core import stored
-from ..core.arguments import Array, PerSymptom, finite_array, numbers_for
+from ..core.arguments import Array, PerSymptom, numbers_for
 from ..core.errors import InputError, listing
-from . import matrices, moments
-from .records import Covariates, Estimation
-
-_REQUIRED = ("symptoms", "B", "source_mean", "source_cov", "residual_cov")
-_OPTIONAL = (
-    *("intercept", "anchors", "scale", "modules", "labels", "weights", "candidates"),
-    *("standardized", "covariates", "estimation", "notes", "ranges"),
-)
+from ..core.notes import Level, Note
+from . import foreign_labels, matrices, moments
 
 
 def oriented(matrix: Any, names: Sequence[str], rows: str | None) -> Array:
@@ -47,18 +39,30 @@ def imported(
             "Say whether the coefficients are standardised: standardized=True if both waves were "
             "z-scored before fitting, or standardized=False if they are in the data's own units."
         )
+    source_mean, source_sd, outcome_sd, source_corr, outcome_mean = (
+        foreign_labels.by_item(value, names)
+        for value in (source_mean, source_sd, outcome_sd, source_corr, outcome_mean)
+    )
     mean = numbers_for(source_mean, names, "source_mean")
     before, after = _sds(source_sd, names, "source_sd"), _sds(outcome_sd, names, "outcome_sd")
-    notes = ["Imported: residuals are taken as uncorrelated, which no score depends on."]
+    taken = "Imported: residuals are taken as uncorrelated, which no score depends on."
+    notes = [Note(taken, topic="import")]
     if not np.diag(B).any():
         notes.append(
-            "The diagonal is all zero. If the autoregressive paths were removed for a plot, put "
-            "them back: efficacy, communication and spillover fraction depend on them."
+            Note(
+                "The diagonal is all zero. If the autoregressive paths were removed for a plot, "
+                "put them back: efficacy, communication and spillover fraction depend on them.",
+                Level.CRITICAL,
+                "import",
+            )
         )
     if source_corr is None:
         notes.append(
-            "Without source_corr, symptoms are taken as uncorrelated at the earlier wave. Scores "
-            "do not depend on this; covariances, bounded responses and samples do."
+            Note(
+                "Without source_corr, symptoms are taken as uncorrelated at the earlier wave. "
+                "Scores do not depend on this; covariances, bounded responses and samples do.",
+                topic="import",
+            )
         )
         source_corr = np.eye(len(names))
     corr = matrices.covariance(source_corr, names, "source_corr")
@@ -86,34 +90,6 @@ def imported(
         "standardized": standardized,
         "notes": notes,
     }
-
-
-def save(path: stored.FilePath, arguments: dict[str, Any]) -> None:
-    """Write a model's constructor arguments."""
-    parts = {key: asdict(arguments[key]) for key in ("covariates", "estimation") if arguments[key]}
-    stored.save(path, "model", arguments | parts)
-
-
-def load(path: stored.FilePath) -> dict[str, Any]:
-    """Read a model's constructor arguments."""
-    arguments = stored.load(path, "model", _REQUIRED + _OPTIONAL, _REQUIRED)
-    try:
-        if part := arguments.get("covariates"):
-            names = tuple(part.pop("names"))
-            arrays = {key: finite_array(value, key) for key, value in part.items()}
-            arguments["covariates"] = Covariates(names, **arrays)
-        if part := arguments.get("estimation"):
-            fields: dict[str, Any] = {
-                key: tuple(value) if isinstance(value, list) else value
-                for key, value in part.items()
-            }
-            arguments["estimation"] = Estimation(**fields)
-    except (AttributeError, KeyError, TypeError) as error:
-        raise InputError(
-            f"The covariates or the estimation record in {path} are damaged ({error}). "
-            "Save the model again."
-        ) from None
-    return arguments
 
 
 def _sds(value: PerSymptom, names: Sequence[str], what: str) -> Array:

@@ -1,5 +1,6 @@
 """Checks for the matrices that a model is built from."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,16 +23,30 @@ from . import moments
 
 def symptom_names(B: Any, symptoms: Names | None) -> list[str]:
     """The names given, else the matrix's own labels, else X1, X2, ..."""
+    if isinstance(B, pd.DataFrame) and B.shape[1] == len(B) + 1:
+        raise InputError(
+            f"B has {len(B)} rows but {B.shape[1]} columns. If the first column holds the rows' "
+            "names, read the file with index_col=0."
+        )
     shape = finite_array(B, "B").shape
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(f"B must be square, a row and a column for each symptom; got {shape}.")
     if symptoms is not None:
         require_order(symptoms, "symptoms")
         return distinct_names(symptoms, "symptoms")
-    for axis in (B.columns, B.index) if isinstance(B, pd.DataFrame) else ():
+    for axis in (
+        sorted((B.columns, B.index), key=is_counting) if isinstance(B, pd.DataFrame) else ()
+    ):
         if not is_unlabelled(axis):
             return distinct_names(axis, "B")
     return [f"X{i + 1}" for i in range(shape[0])]
+
+
+def is_counting(labels: pd.Index, names: Sequence[str] = ()) -> bool:
+    """Whether labels are only R's 1, 2, 3 or V1, V2, V3, and not these names."""
+    words = [str(label) for label in labels]
+    numbers = [re.sub(r"^[VX](?=\d)|^\[,?|,?\]$", "", word) for word in words]
+    return numbers == [str(i + 1) for i in range(len(words))] and set(words) != set(names)
 
 
 def square(value: Any, names: Sequence[str], what: str) -> Array:
@@ -45,7 +60,7 @@ def square(value: Any, names: Sequence[str], what: str) -> Array:
     if not isinstance(value, pd.DataFrame):
         return matrix
     # A file with a header and no row names lists its rows in the order of its columns.
-    labelled = [axis for axis in value.axes if not is_unlabelled(axis, names)]
+    labelled = [a for a in value.axes if not is_unlabelled(a, names) and not is_counting(a, names)]
     if not labelled:
         return matrix
     rows, columns = (np.argsort(positions(labelled[i], names, what)) for i in (0, -1))

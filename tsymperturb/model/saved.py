@@ -1,0 +1,138 @@
+"""A model's constructor arguments, to and from a file that someone may have edited by hand."""
+
+import reprlib
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from types import UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ..core import stored
+from ..core.arguments import Array, distinct_names, finite_array, integer, positions
+from ..core.errors import InputError, listing
+from ..core.notes import Level, Note
+from .records import Covariates, Estimation
+
+Model = TypeVar("Model")
+
+_REQUIRED = ("symptoms", "B", "source_mean", "source_cov", "residual_cov")
+_KEYS = (
+    *(*_REQUIRED, "intercept", "anchors", "scale", "ranges", "modules", "labels", "weights"),
+    *("candidates", "standardized", "covariates", "estimation", "notes"),
+)
+_WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
+
+
+@dataclass(frozen=True)
+class _SavedNote:
+    text: str
+    level: str = "info"
+    topic: str = ""
+
+
+# The constructor checks the rest, since it takes them from users too.
+_TYPES: dict[str, Any] = {
+    "symptoms": tuple[str | int, ...],
+    "candidates": tuple[str | int, ...] | str | None,
+    "standardized": bool,
+    "covariates": Covariates | None,
+    "estimation": Estimation | None,
+    "notes": tuple[str | _SavedNote, ...],  # Version 1 kept only their text.
+}
+
+
+def save(path: stored.FilePath, arguments: dict[str, Any]) -> None:
+    """Write a model's constructor arguments."""
+    parts = {key: asdict(arguments[key]) for key in ("covariates", "estimation") if arguments[key]}
+    notes = [asdict(_SavedNote(str(n), n.level.name.lower(), n.topic)) for n in arguments["notes"]]
+    stored.save(path, "model", arguments | parts | {"notes": notes})
+
+
+def load(path: stored.FilePath, make: Callable[..., Model]) -> Model:
+    """The model that `make` builds from a file's arguments."""
+    damaged = f"{path} is damaged:"
+    try:
+        arguments = stored.load(path, "model", _KEYS, _REQUIRED)
+        try:
+            for key in _TYPES.keys() & arguments.keys():
+                arguments[key] = _typed(arguments[key], _TYPES[key], key)
+            return make(**arguments | {"notes": map(_note, arguments.get("notes", ()))})
+        except InputError as error:
+            raise InputError(f"{damaged} {error}") from None
+    except (OverflowError, RecursionError):
+        raise InputError(f"{damaged} a number is too large, or lists nest too deeply.") from None
+
+
+def _note(saved: str | _SavedNote) -> Note:
+    if isinstance(saved, str):
+        return Note(saved)
+    levels = [level.name.lower() for level in Level]
+    return Note(
+        saved.text, Level(positions(saved.level, levels, "A note", "level")[0]), saved.topic
+    )
+
+
+def _typed(value: Any, kind: Any, place: str) -> Any:
+    """A JSON value as the type that its hint names, so a record's new field needs no code here."""
+    if get_origin(kind) in (Union, UnionType):
+        options = get_args(kind)
+        fitting = [option for option in options if _has_form(value, option)]
+        return _typed(value, (fitting or options)[0], place)
+    if not _has_form(value, kind):
+        raise InputError(f"{place} must be {_form(kind)}; got {reprlib.repr(value)}.")
+    if kind == Array:
+        return finite_array(value, place)
+    if get_origin(kind) is tuple:
+        inner = get_args(kind)[0]
+        return tuple(_typed(entry, inner, f"{place}[{i}]") for i, entry in enumerate(value))
+    if isinstance(kind, type) and is_dataclass(kind):
+        hints = get_type_hints(kind)
+        positions(list(value), list(hints), place, "key")
+        needed = [entry.name for entry in fields(kind) if entry.default is entry.default_factory]
+        if absent := [name for name in needed if name not in value]:
+            raise InputError(f"{place} lacks {listing(absent)}.")
+        return kind(**{key: _typed(v, hints[key], f"{place}.{key}") for key, v in value.items()})
+    return int(value) if kind is int else value
+
+
+def _has_form(value: Any, kind: Any) -> bool:
+    if kind is Any:
+        return isinstance(value, str | int | float | list)
+    if kind == Array or get_origin(kind) is tuple:
+        return isinstance(value, list)
+    if is_dataclass(kind):
+        return isinstance(value, dict)
+    if kind in (int, float):
+        numeric = type(value) in (int, float) and abs(value) < 1e300
+        return numeric and (kind is float or value == int(value))
+    return isinstance(value, kind)
+
+
+def _form(kind: Any) -> str:
+    if is_dataclass(kind):
+        return "an object with named entries"
+    return _WORDS.get(kind, "a name" if kind is Any else "a list")
+
+
+def check_records(covariates: Covariates | None, estimation: Estimation | None, p: int) -> None:
+    """Refuse records whose sizes do not fit a model of `p` symptoms."""
+    shapes: dict[str, tuple[Any, tuple[int, ...]]] = {}
+    if covariates is not None:
+        k = len(covariates.names)
+        wanted = {"effects": (p, k), "mean": (k,), "cov": (k, k), "cross_cov": (p, k)}
+        shapes |= {f"covariates.{n}": (getattr(covariates, n), s) for n, s in wanted.items()}
+        distinct_names(covariates.names, "covariates.names")
+        integer(covariates.n_latent, "covariates.n_latent", 0, k)
+    if estimation is not None:
+        for name in ("source_sd", "outcome_sd", "penalties"):
+            if (values := getattr(estimation, name)) is not None:
+                shapes[f"estimation.{name}"] = values, (p,)
+        if len(estimation.waves) < 2:
+            raise InputError(f"estimation.waves must name two or more; got {estimation.waves}.")
+        integer(estimation.n_used, "estimation.n_used", 1, estimation.n_people)
+        if min([*estimation.source_sd, *estimation.outcome_sd], default=1) <= 0:
+            raise InputError("estimation.source_sd and estimation.outcome_sd must be above 0.")
+    for name, (values, shape) in shapes.items():
+        if np.shape(values) != shape:
+            raise InputError(f"{name} has shape {np.shape(values)}, but the model needs {shape}.")
