@@ -4,6 +4,12 @@ from . import simulate as simulate
 from . import teaching as teaching
 from .analysis.result import Analysis as Analysis
 from .analysis.run import analyze as analyze
+from .compare.groups import GroupComparison as GroupComparison
+from .compare.groups import compare_groups as compare_groups
+from .compare.transitions import WaveComparison as WaveComparison
+from .compare.transitions import compare_waves as compare_waves
+from .compare.trial import TrialCheck as TrialCheck
+from .compare.trial import check_trial as check_trial
 from .core.errors import InputError as InputError
 from .core.errors import ModelWarning as ModelWarning
 from .core.notes import Level as Level
@@ -56,8 +62,6 @@ from .strategy.waves import HorizonProfile as HorizonProfile
 from .strategy.waves import Trajectory as Trajectory
 from .strategy.waves import horizon_profile as horizon_profile
 from .strategy.waves import propagate as propagate
-from .uncertainty.agreement import WaveComparison as WaveComparison
-from .uncertainty.agreement import compare_waves as compare_waves
 from .uncertainty.bootstrap import Bootstrap as Bootstrap
 from .uncertainty.bootstrap import bootstrap as bootstrap
 from .uncertainty.differences import Differences as Differences

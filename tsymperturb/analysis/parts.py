@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..compare.transitions import WaveComparison
 from ..data.panel import Panel
 from ..estimate.attrition import Attrition
 from ..estimate.estimators import Estimator, checked_estimator
@@ -15,7 +16,6 @@ from ..perturb.dosage import DoseCurve
 from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
-from ..uncertainty.agreement import WaveComparison
 from ..uncertainty.bootstrap import Bootstrap
 from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity

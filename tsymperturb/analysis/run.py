@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
+from ..compare.transitions import compare_waves
 from ..core.arguments import Names, distinct_names, integer
 from ..core.errors import InputError
 from ..core.limits import MAX_RESAMPLES, refuse_above
@@ -23,7 +24,6 @@ from ..scoring.centrality import compare_centrality
 from ..scoring.plan import Plan
 from ..scoring.score import score
 from ..strategy.combinations import pairs
-from ..uncertainty.agreement import compare_waves
 from ..uncertainty.bootstrap import bootstrap_of
 from ..uncertainty.random_weights import weight_sensitivity
 from ..uncertainty.sensitivity import sensitivity_of

@@ -11,6 +11,7 @@ _EXPERIMENTS = ("coursework", "finite_samples", "paper", "planning", "stress", "
 MOVED = {
     "tsymperturb.data.inspection": "tsymperturb.reading.inspection",
     "tsymperturb.report.analysis": "tsymperturb.analysis.run",
+    "tsymperturb.uncertainty.agreement": "tsymperturb.compare.transitions",
     **{f"tsymperturb.simulate.{m}": f"tsymperturb.simulate.experiments.{m}" for m in _EXPERIMENTS},
 }
 

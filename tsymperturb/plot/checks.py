@@ -9,10 +9,10 @@ from matplotlib.colors import Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from ..compare.transitions import WaveComparison
 from ..core import wording
 from ..core.arguments import instance, positions
 from ..data.symptoms import SymptomSet
-from ..uncertainty.agreement import WaveComparison
 from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal

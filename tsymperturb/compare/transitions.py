@@ -15,7 +15,7 @@ from ..core.results import Result
 from ..model.clpn import CLPN
 from ..scoring.plan import Plan
 from ..scoring.score import score
-from .sensitivity import leaders
+from ..uncertainty.sensitivity import leaders
 
 _READING = (
     "Sampling error alone keeps agreement below 1, most of all for weak paths, so low agreement "

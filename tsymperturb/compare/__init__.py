@@ -1,0 +1,1 @@
+"""Comparisons: of a study's transitions, of two groups, and of a trial's arms."""
