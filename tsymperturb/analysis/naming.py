@@ -20,15 +20,21 @@ def names(model: SymptomSet) -> dict[str, str]:
 
 def spoken_names(model: SymptomSet) -> dict[str, str]:
     """`names` for use in a sentence, where a question's wording needs quotation marks."""
+    if not has_long_labels(model):
+        return names(model)
     return {
-        name: whole.replace(label, f'"{label}"', 1) if letters(label) > _LONG else whole
+        name: whole.replace(label, f'"{label}"', 1)
         for (name, whole), label in zip(names(model).items(), model.labels, strict=True)
     }
 
 
 def short_names(model: SymptomSet) -> dict[str, str]:
     """`names`, or else the figures' codes if any label is too long for a table of numbers."""
-    return codes(model.symptoms) if max(map(letters, model.labels)) > _LONG else names(model)
+    return codes(model.symptoms) if has_long_labels(model) else names(model)
+
+
+def has_long_labels(model: SymptomSet) -> bool:
+    return max(map(letters, model.labels)) > _LONG
 
 
 def first_place(ranks: pd.Series) -> list[str]:

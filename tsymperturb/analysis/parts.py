@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..compare.transitions import WaveComparison
+from ..data.description import Description
 from ..data.panel import Panel
 from ..estimate.attrition import Attrition
 from ..estimate.estimators import Estimator, checked_estimator
@@ -50,6 +51,7 @@ class Parts:
     estimator: Estimator = field(default_factory=checked_estimator)
     readings: dict[str, Scores] = field(default_factory=dict)
     adaptive: Scores | None = None
+    description: Description | None = None
     group: tuple[str, ...] = ()
     transitions: dict[str, CLPN] = field(default_factory=dict)
 

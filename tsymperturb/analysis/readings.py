@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.errors import InputError, ModelWarning
 from ..core.notes import Level, Note, as_notes
 from ..core.ranks import spearman
-from ..core.wording import series
+from ..core.wording import series, wave_names
 from ..estimate.estimators import Kind, checked_estimator
 from ..estimate.fit import fitted
 from ..estimate.penalties import Penalty
@@ -161,7 +161,7 @@ def _limits(result: Parts, name: str, model: CLPN) -> list[str]:
     opening, lines = CLAUSES[name].capitalize(), []
     if model.estimation and model.estimation.waves != result.fitted.waves:
         lines.append(
-            f"The reading {CLAUSES[name]} uses waves {series(model.estimation.waves)}, and "
+            f"The reading {CLAUSES[name]} uses {wave_names(model.estimation.waves)}, and "
             f"{model.estimation.n_used:,} people."
         )
     if not cross_lagged_paths(model):

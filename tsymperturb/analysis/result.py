@@ -26,8 +26,8 @@ class Analysis(Parts, Result):
     panel, model, scores, attrition, signal, bootstrap, stability, sensitivity,
     weight_sensitivity, dose_curve, pairs
         The results of the functions with these names. A part that was not run is `None`.
-    blocked_edges, centrality, waves
-        The results of `rank_edges`, `compare_centrality` and `compare_waves`.
+    description, blocked_edges, centrality, waves
+        The results of `describe`, `rank_edges`, `compare_centrality` and `compare_waves`.
     estimator
         The estimator, with its penalty and its handling of missing scores.
     readings, adaptive

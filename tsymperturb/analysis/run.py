@@ -11,6 +11,7 @@ from ..core.arguments import Names, distinct_names, integer
 from ..core.errors import InputError
 from ..core.limits import MAX_RESAMPLES, refuse_above
 from ..core.parallel import announced_as
+from ..data.description import describe
 from ..data.panel import Panel
 from ..estimate.attrition import attrition
 from ..estimate.estimators import ESTIMATORS, Kind, checked_estimator
@@ -103,7 +104,7 @@ def analyze(
     if on_verdict:
         on_verdict(parts)
     return replace(
-        parts, **_other_choices(parts, run), **_strategies(parts, run), **_waves(parts, run)
+        parts, **_other_choices(parts, run), **_descriptions(parts, run), **_waves(parts, run)
     )
 
 
@@ -184,7 +185,7 @@ def _other_choices(parts: Parts, run: _Run) -> dict[str, Any]:
     }
 
 
-def _strategies(parts: Parts, run: _Run) -> dict[str, Any]:
+def _descriptions(parts: Parts, run: _Run) -> dict[str, Any]:
     model, plan, targets = parts.model, parts.scores.plan, parts.scores.table.index
     weights: dict[str, Any] = {"outcome_weights": plan.outcome_weights}
     routes: dict[str, Any] = {"block": plan.block, "horizon": plan.horizon, "gamma": plan.gamma}
@@ -192,6 +193,7 @@ def _strategies(parts: Parts, run: _Run) -> dict[str, Any]:
         "dose_curve": partial(dose_curve, model, targets, bounds=model.bounds, **weights),
         "pairs": partial(pairs, model, targets, **weights),
         "blocked_edges": partial(rank_edges, model, **routes, **weights),
+        "description": partial(describe, parts.panel),
         "centrality": partial(compare_centrality, model, plan),
     }
     return {name: run.side(name, step) for name, step in steps.items()}

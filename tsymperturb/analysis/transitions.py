@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..core.errors import listing
-from ..core.wording import signed
+from ..core.wording import signed, wave_names
 from ..estimate.preparation import everyone
 from ..estimate.sample_notes import unequal_gaps
 from .naming import first_or_tie, short_names
@@ -71,7 +71,7 @@ def _gaps(result: Parts) -> str:
     if not result.transitions or not unequal_gaps(result.panel, everyone(result.panel, "all")):
         return ""
     return (
-        f"To judge by their names, waves {listing(result.panel.waves)} are unequally far apart. "
+        f"To judge by their names, {wave_names(result.panel.waves)} are unequally far apart. "
         "A path depends on the length of its interval, so these transitions need not agree."
     )
 

@@ -55,8 +55,8 @@ def document(
         subtitle=" · ".join(filter(None, [", ".join(checksums), *size])),
         sections=[
             opening(subject, alerts, inputs.get("simulated", False)),
-            Section("methods", "Methods", [Text(paragraph) for paragraph in paragraphs]),
             results(subject),
+            Section("methods", "Methods", [Text(paragraph) for paragraph in paragraphs]),
             limits(subject),
             references(" ".join(paragraphs)),
         ],

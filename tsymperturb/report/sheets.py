@@ -76,7 +76,15 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
         lambda r: readings.ranks(r) if r.readings else None,
     ),
     "tables/symptoms-used.csv": ("The symptoms, with their means at the earlier wave.", symptoms),
-    "tables/flow.csv": ("From everyone in the data to complete pairs.", flow),
+    "tables/items.csv": (
+        "Each item at each wave. Missing, floor and ceiling are shares.",
+        lambda r: r.description and r.description.table,
+    ),
+    "tables/people.csv": (
+        "The groups and covariates. Missing is a share.",
+        lambda r: r.description.people if r.description and len(r.description.people) else None,
+    ),
+    "tables/flow.csv": ("From everyone in the data to those with complete data.", flow),
     "tables/attrition.csv": (
         "Earlier means among the complete pairs (kept) and the others (lost).",
         lambda r: r.attrition.table,

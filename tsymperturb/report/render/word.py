@@ -30,9 +30,9 @@ from .office import EPOCH, storable, undated
 from .pictures import Picture
 
 _FONT = "Times New Roman"
-_WIDTH, _TALLEST = 6.27, 8.0
+_WIDTH, _TALLEST = 6.27, 8.4
 """Inches: between the margins of an A4 page, and what a figure may take of its height."""
-_PADDING = 0.16
+_PADDING = 0.17
 _FILLS = {"good": "EDF4FA", "unsure": "FDF6E5", "bad": "FCEFEB"}
 # Size, bold, and the space before and after, in points.
 _STYLES = {
@@ -44,7 +44,7 @@ _STYLES = {
     "Heading 3": (11, True, 12, 4),
     "Caption": (11, False, 12, 4),
     "List Bullet": (11, False, 0, 4),
-    "Footer": (9, False, 0, 0),
+    "Footer": (8, False, 0, 0),
     "Table Text": (9, False, 2, 2),
     "Note": (9.5, False, 4, 12),
     "Hanging": (11, False, 0, 4),
@@ -244,5 +244,5 @@ def _column_widths(cells: Grid) -> Sequence[float]:
 
 
 def _inches(text: str) -> float:
-    """About how wide the text is in a table."""
-    return 0.06 * letters(text)
+    """About how wide the text is in a table, even if a wider font stands in for ours."""
+    return 0.078 * letters(text)

@@ -4,7 +4,9 @@ from ... import plot
 from ...analysis import naming
 from ...scoring.centrality import centrality
 from ..document import Block, Figure, Section, Table, Text, section
-from .subject import TOP, Subject, heading, telling
+from .subject import Subject, heading, telling
+
+_MOST_ROWS = 30
 
 
 def centralities(subject: Subject) -> Section:
@@ -46,11 +48,11 @@ def _module_paths(subject: Subject) -> Table | None:
     if model.modules.nunique() == 1 or not subject.n_paths:
         return None
     paths = centrality(model).module_paths.query("paths > 0").drop(columns="mean")
-    shown = f"The {TOP} strongest" if len(paths) > TOP else "All the"
+    shown = f"The {_MOST_ROWS} strongest" if len(paths) > _MOST_ROWS else "All the"
     return subject.table(
         "module-paths",
         "Cross-lagged paths within and between modules",
-        paths.nlargest(TOP, "strength").rename_axis(["from", "to"]),
+        paths.nlargest(_MOST_ROWS, "strength").rename_axis(["from", "to"]),
         f"{shown} pairs of modules that a path joins. Strength sums the sizes of their "
         "standardised paths, and expected influence keeps the signs.",
         "tables/module-paths.csv",

@@ -4,7 +4,7 @@ from ... import plot
 from ...core.notes import about
 from ...uncertainty.stability import LEAST_CS, PREFERRED_CS
 from ..document import Block, Figure, Section, Text, section
-from .subject import TOP, Subject, heading
+from .subject import Subject, heading
 
 
 def checks(subject: Subject) -> Section:
@@ -40,10 +40,11 @@ def _signal(subject: Subject) -> list[Block | None]:
 def _bootstrap(subject: Subject) -> list[Block | None]:
     if (resampled := subject.result.bootstrap) is None:
         return []
+    top = subject.top
     ranks = Figure(
         "rank-distribution",
         "The ranks in the resamples",
-        lambda: plot.rank_distribution(resampled, top=TOP),
+        lambda: plot.rank_distribution(resampled, top=top),
         "A grid of targets by ranks, shaded by how often each rank occurred.",
         "Each row shows how often a target took each rank. A long smear is an unsure rank.",
         ["tables/rank-distribution.csv"],

@@ -7,7 +7,7 @@ from ...analysis.findings import choices
 from ...analysis.naming import span
 from ...analysis.parts import Parts
 from ...core.errors import counted
-from ...core.wording import measure_name, series
+from ...core.wording import measure_name, series, wave_names
 from ...data.provenance import Provenance
 from ...scoring.plan import resolve
 
@@ -80,7 +80,7 @@ def _people(result: Parts) -> list[str]:
     lines = [f"Of {fitted.n_people:,} people, we used the {fitted.n_used:,} {who}."]
     if not two:
         lines.append(
-            f"The {len(fitted.waves) - 1} transitions between waves {series(fitted.waves)} shared "
+            f"The {len(fitted.waves) - 1} transitions between {wave_names(fitted.waves)} shared "
             f"one set of paths, with each wave centred on its own means ({fitted.n_pairs:,} "
             "pairs of visits in all)."
         )
@@ -124,7 +124,7 @@ def _readings(result: Parts) -> list[str]:
     for name, scores in result.readings.items():
         other = scores.model.estimation
         assert other is not None
-        waves = f" of waves {series(other.waves)}" * (other.waves != result.fitted.waves)
+        waves = f" of {wave_names(other.waves)}" * (other.waves != result.fitted.waves)
         penalty = " under the default, scaled penalty" * (other.penalty != result.fitted.penalty)
         each.append(f"{ways[name]}{waves}{penalty}")
     return [f"We also ranked the targets {', and '.join(each)}."] if each else []

@@ -5,7 +5,7 @@ from ...analysis import findings, naming, transitions
 from ...core.errors import counted
 from ...core.wording import percent, series, signed
 from ..document import Figure, Section, See, Text, section
-from .subject import TOP, Subject
+from .subject import Subject
 
 
 def results(subject: Subject) -> Section:
@@ -25,11 +25,12 @@ def results(subject: Subject) -> Section:
 def ranking_figure(subject: Subject) -> Figure | None:
     if not subject.ranked:
         return None
-    ranked, whom = subject.result.bootstrap or subject.result.scores, subject.among(TOP)
+    ranked, top = subject.result.bootstrap or subject.result.scores, subject.top
+    whom = subject.among(top)
     return Figure(
         "ranking",
         "The ranking",
-        lambda: plot.ranking(ranked, top=TOP),
+        lambda: plot.ranking(ranked, top=top),
         f"The targets in order of tVPPS. {findings.answer(subject.result)}",
         f"Dots are the ranks of {whom}, and bands hold 95% of their resampled ranks. A wide band "
         "is an unsure rank."

@@ -5,35 +5,39 @@ from typing import Any
 
 import pandas as pd
 
-from ...analysis import naming
+from ...analysis import findings, naming
 from ...analysis.verdict import alerts, notes
 from ...core.wording import codes, wave_name
 from .. import settings, sheets
+from ..cells import Style
 from ..document import Items, Section, Table, Text, section
 from ..inputs import short_name
 from .subject import Subject
+
+_MOST_WAVES = 4
+"""Of more waves than this, only the first and the last are described on the page."""
 
 
 def sample(subject: Subject) -> Section:
     result = subject.result
     rest = subject.bullets(note for note in notes(result) if note not in alerts(result))
     beyond = Text(
-        f"The fit did not stop at complete pairs. It used all {result.fitted.n_used:,} people "
-        "with any score."
+        f"The fit did not stop at those with complete data. {findings.basis(result)['People']}"
     )
     return section(
         "sample",
         "The sample and its symptoms",
+        _symptoms(subject),
+        *_description(subject),
         subject.table(
             "flow",
-            "From everyone in the data to complete pairs",
+            "From everyone in the data to those with complete data",
             sheets.flow(result),
             "Each person is counted under the first reason that applies.",
             "tables/flow.csv",
         ),
-        beyond if result.fitted.missing == "em" else None,
+        beyond if result.fitted.n_used > result.attrition.n_complete else None,
         _attrition(subject),
-        _symptoms(subject),
         rest and section("notes", "Notes from reading and fitting", rest),
     )
 
@@ -61,6 +65,29 @@ def repeating(checksums: Mapping[str, str]) -> Section:
     )
 
 
+def _description(subject: Subject) -> list[Table]:
+    """A paper's first table, in two parts."""
+    if (found := subject.result.description) is None:
+        return []
+    waves = subject.result.fitted.waves
+    shown = list(waves) if len(waves) <= _MOST_WAVES else [waves[0], waves[-1]]
+    items = found.table.loc[shown].swaplevel().loc[subject.result.model.symptoms]
+    items = items.dropna(axis=1, how="all").rename(index=str, level="wave")
+    note = "Floor and ceiling are the shares of answers at the ends of an item's range."
+    if len(shown) < len(subject.result.panel.waves):
+        note += " The file has the other waves."
+    shares: dict[str, Style] = dict.fromkeys(("missing", "floor", "ceiling", "share"), "%")
+    note = " ".join([note, *found.notes])
+    tables = [subject.table("items", "The answers", items, note, "tables/items.csv", styles=shares)]
+    if len(found.people):
+        people = found.people.dropna(axis=1, how="all").rename_axis(["characteristic", "level"])
+        note = f"All {found.n_people:,} people. A share is of those with a value."
+        tables.append(
+            subject.table("people", "The people", people, note, "tables/people.csv", styles=shares)
+        )
+    return tables
+
+
 def _attrition(subject: Subject) -> Table | None:
     attrition = subject.result.attrition
     if not attrition.n_lost:
@@ -69,9 +96,10 @@ def _attrition(subject: Subject) -> Table | None:
     largest = lost.iloc[1:].sort_values("difference", key=abs, ascending=False, kind="stable")
     return subject.table(
         "attrition",
-        f"Means at {wave_name(attrition.waves[0])} among the complete pairs and the others",
+        f"Means at {wave_name(attrition.waves[0])} of those with complete data and the others",
         pd.concat([lost.iloc[:1], largest.head(5)]),
-        "The overall mean, then the largest differences. A difference is lost minus kept, in SDs.",
+        "The overall mean, then the largest differences. Those with complete data are kept, and "
+        "a difference is lost minus kept, in SDs.",
         "tables/attrition.csv",
     )
 

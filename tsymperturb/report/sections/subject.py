@@ -14,8 +14,6 @@ from ...core.wording import measure_name
 from ..cells import Style
 from ..document import Callout, Items, See, Table, Text
 
-TOP = 30
-"""The most targets that a figure with a row for each shows. The CSV files have them all."""
 TOP_IN_GRID = 10
 
 _HEADINGS = {
@@ -73,6 +71,11 @@ class Subject:
         """The weights of the utilities that count in tVPPS."""
         weights = self.result.scores.utility_weights
         return weights[weights > 0]
+
+    @property
+    def top(self) -> int:
+        """The most targets for a figure with a row for each, which must fit a printed page."""
+        return 10 if naming.has_long_labels(self.result.model) else 25
 
     def among(self, most: int) -> str:
         return f"the {most} leading targets" if len(self.result.table) > most else "the targets"

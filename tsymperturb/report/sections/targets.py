@@ -8,13 +8,13 @@ from ...core.errors import counted
 from ...core.wording import measure_name
 from ..document import Block, Callout, Figure, Section, Terms, Text, section
 from .results import ranking_figure
-from .subject import TOP, TOP_IN_GRID, Subject
+from .subject import TOP_IN_GRID, Subject
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven")
 
 
 def utilities(subject: Subject) -> Section:
-    scores, used = subject.result.scores, subject.utilities
+    scores, used, top = subject.result.scores, subject.utilities, subject.top
     defined = scores.table.drop(columns="rank").dropna(axis=1, how="all")
     how = (
         "One utility, rescaled from 0 to 100, makes up tVPPS."
@@ -27,11 +27,11 @@ def utilities(subject: Subject) -> Section:
     profile = Figure(
         "profile",
         "The utilities of each target",
-        lambda: plot.profile(scores, top=TOP),
+        lambda: plot.profile(scores, top=top),
         "A grid of targets by utilities, shaded from 0 to 100.",
-        "Read along a row to see why a target ranks where it does. In each column 100 is the best "
-        "candidate and 0 the worst, however small the gap between them. If all are equal, each "
-        "gets 50.",
+        f"Read along a row to see why each of {subject.among(top)} ranks where it does. "
+        "In each column 100 is the best candidate and 0 the worst, however small the gap between "
+        "them. If all are equal, each gets 50.",
         ["tables/profile.csv"],
     )
     meanings = _meanings(subject)

@@ -5,7 +5,7 @@ from ...analysis import transitions
 from ...analysis.naming import span
 from .. import sheets
 from ..document import Block, Figure, Section, Text, section
-from .subject import TOP, Subject, telling
+from .subject import Subject, telling
 
 _MOST_PAIRS = 15
 """With more pairs of transitions than this, only neighbours are shown."""
@@ -47,10 +47,11 @@ def _comparison(subject: Subject) -> list[Block | None]:
     if len(agreement) > _MOST_PAIRS:
         agreement = agreement.groupby(level=0, sort=False).head(1)
         note += " Only neighbouring transitions are shown."
+    top = subject.top
     ranks = Figure(
         "wave-agreement",
         "The ranks in each transition",
-        lambda: plot.wave_agreement(comparison, top=TOP, model=model),
+        lambda: plot.wave_agreement(comparison, top=top, model=model),
         "The targets' ranks in each transition.",
         "Follow a target from one transition to the next. If its rank jumps, the network has "
         "changed or is poorly estimated.",
