@@ -18,6 +18,7 @@ from ..scoring.centrality import CentralityComparison
 from ..scoring.score import Scores
 from ..strategy.combinations import Pairs
 from ..uncertainty.bootstrap import Bootstrap
+from ..uncertainty.differences import Differences
 from ..uncertainty.random_weights import WeightSensitivity
 from ..uncertainty.sensitivity import Sensitivity
 from ..uncertainty.signal import Signal
@@ -52,6 +53,7 @@ class Parts:
     readings: dict[str, Scores] = field(default_factory=dict)
     adaptive: Scores | None = None
     description: Description | None = None
+    differences: dict[str, Differences] = field(default_factory=dict)
     group: tuple[str, ...] = ()
     transitions: dict[str, CLPN] = field(default_factory=dict)
 

@@ -1,5 +1,6 @@
 """`Analysis`: what `analyze` returns."""
 
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,9 @@ from ..core.notes import Note
 from ..core.results import Result
 from ..core.stored import FilePath
 from ..scoring.plan import UTILITIES
-from . import findings
+from . import findings, readings
 from .parts import Parts
-from .verdict import Verdict, alerts, notes, unsupported, verdict
+from .verdict import Verdict, alerts, notes, rivals, unsupported, verdict
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,6 +34,9 @@ class Analysis(Parts, Result):
     readings, adaptive
         The `Scores` by each other estimator that the data allow, by its name, and those under
         the adaptive penalty.
+    differences
+        By measure, the result of `differences` among the 30 highest values or strongest paths.
+        The centralities leave out the autoregressive paths.
     transitions, wave_signals
         With three or more waves, the model of each transition that could be fitted, and
         `check_signal` for each that could be tested.
@@ -46,6 +50,11 @@ class Analysis(Parts, Result):
     def verdict(self) -> Verdict:
         """The `level` ("good", "unsure" or "bad"), `headline` and `detail` that open the report."""
         return verdict(self)
+
+    @property
+    def rivals(self) -> dict[str, str]:
+        """What the data say of persistence, overall severity and stable traits, in plain words."""
+        return rivals(self)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -93,10 +102,14 @@ class Analysis(Parts, Result):
 
     def _summary(self) -> tuple[str, pd.DataFrame]:
         shown = self.scores.table if unsupported(self) else self.table
-        heading = " ".join([self.verdict.headline, *alerts(self)])
-        return heading, shown.drop(columns=list(UTILITIES))
+        lines = [self.verdict.headline, self.verdict.detail, *alerts(self), *self.rivals.values()]
+        return "\n".join(textwrap.fill(line, 100) for line in lines), shown.drop(
+            columns=list(UTILITIES)
+        )
 
     def _footnotes(self) -> list[str]:
         facts = findings.checks(self) | findings.basis(self)
+        if agreement := readings.agreement(self, unsupported(self)):
+            facts = {"Other readings": agreement} | facts
         rest = [note for note in self.notes if note not in alerts(self)]
         return [*(f"{name}: {text}" for name, text in facts.items()), *rest, self._caution]

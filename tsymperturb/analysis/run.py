@@ -26,15 +26,18 @@ from ..scoring.plan import Plan
 from ..scoring.score import score
 from ..strategy.combinations import pairs
 from ..uncertainty.bootstrap import bootstrap_of
+from ..uncertainty.differences import MEASURES, Differences, differences
 from ..uncertainty.random_weights import weight_sensitivity
 from ..uncertainty.sensitivity import sensitivity_of
-from ..uncertainty.signal import check_signal
+from ..uncertainty.signal import Signal, check_signal
 from ..uncertainty.stability import DROPPED, stability_of
 from . import readings
 from .parts import NO_RESAMPLING, Parts
 from .result import Analysis
 
 Part = TypeVar("Part")
+
+_MOST_COMPARED = 30
 
 
 def analyze(
@@ -104,7 +107,11 @@ def analyze(
     if on_verdict:
         on_verdict(parts)
     return replace(
-        parts, **_other_choices(parts, run), **_descriptions(parts, run), **_waves(parts, run)
+        parts,
+        **_other_choices(parts, run),
+        **_descriptions(parts, run),
+        **_waves(parts, run),
+        differences=_differences(parts),
     )
 
 
@@ -149,9 +156,8 @@ def _resampling(parts: Parts, run: _Run) -> dict[str, Any]:
     }
 
 
-def _signal(fit: Fitted, run: _Run) -> Any:
-    own = {"penalty": fit.estimator.penalty, "missing": fit.estimator.missing}
-    return check_signal(fit.panel, waves=fit.sample.waves[:2], **own, **run.work)
+def _signal(fit: Fitted, run: _Run) -> Signal:
+    return check_signal(fit.panel, waves=fit.sample.waves, estimator=fit.estimator, **run.work)
 
 
 def _readings(parts: Parts, run: _Run) -> dict[str, Any]:
@@ -197,6 +203,19 @@ def _descriptions(parts: Parts, run: _Run) -> dict[str, Any]:
         "centrality": partial(compare_centrality, model, plan),
     }
     return {name: run.side(name, step) for name, step in steps.items()}
+
+
+def _differences(parts: Parts) -> dict[str, Differences]:
+    """Every measure that has two values to compare."""
+    if parts.bootstrap is None:
+        return {}
+    measures = MEASURES if readings.cross_lagged_paths(parts.model) else ["tvpps"]
+    tests = {
+        measure: differences(parts.bootstrap, measure, diagonal=False, top=_MOST_COMPARED)
+        for measure in measures
+        if measure != "bridge_expected_influence" or parts.model.modules.nunique() > 1
+    }
+    return {measure: test for measure, test in tests.items() if len(test.table)}
 
 
 def _waves(parts: Parts, run: _Run) -> dict[str, Any]:

@@ -8,9 +8,10 @@ import pandas as pd
 from ..core.errors import CAUTION
 from . import findings, readings
 from .parts import Parts
-from .verdict import alerts, notes, verdict
+from .verdict import alerts, notes, rivals, verdict
 
 ALERTS = "Check before you go on"
+RIVALS = "Does something simpler explain the data?"
 
 
 class Bullets(NamedTuple):
@@ -32,6 +33,7 @@ def opening(result: Parts, said: Collection[str] = ()) -> list[Block]:
         found.headline,
         found.detail,
         *_bullets(ALERTS, alerts(result), said),
+        *_bullets(RIVALS, list(rivals(result).values()), ()),
         findings.answer(result),
         findings.leading(result),
         *([] if others is None else [f"Ranks under each reading. {agreement}", others]),

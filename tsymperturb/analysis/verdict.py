@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..core.notes import Level, Note, about, as_notes
 from ..model.clpn import CLPN
+from ..uncertainty.rivals import Finding, Outcome
 from ..uncertainty.stability import LEAST_CS
 from . import readings
 from .naming import leaders
@@ -12,6 +13,7 @@ from .parts import Parts
 FIRM = 0.8
 """The share of resamples that a target must lead for its first place to be called firm."""
 ENOUGH_RESAMPLES = 200
+_HEADLINES = {Finding.NO_SIGNAL: "No cross-lagged signal: this ranking may be noise."}
 
 
 class Verdict(NamedTuple):
@@ -25,25 +27,28 @@ class Verdict(NamedTuple):
 def verdict(result: Parts) -> Verdict:
     """The worst thing that the checks found."""
     signal = result.signal
-    detail = (
-        signal.verdict
-        if signal
-        else "The data were not tested for cross-lagged prediction beyond persistence. The method "
-        "ranks targets even when every path between symptoms is noise."
-    )
-    if signal and not signal.signal:
-        return Verdict("bad", "No cross-lagged signal: this ranking may be noise.", detail)
+    if signal and not signal.supports_ranking:
+        return Verdict("bad", _HEADLINES.get(signal.finding, signal.headline), signal.advice)
     if not readings.cross_lagged_paths(result.model):
-        detail = f"The ranking reflects only each symptom's own level and persistence. {detail}"
+        detail = "The ranking reflects only each symptom's own level and persistence."
         return Verdict("bad", "No cross-lagged path was found.", detail)
     if not signal:
+        detail = (
+            "The paths were not tested against persistence, overall severity or stable traits. "
+            "The method ranks targets even when every path between symptoms is noise."
+        )
         return Verdict("unsure", "Not checked: this ranking may be noise.", detail)
-    if not signal.beats_persistence:
-        return Verdict("bad", "Weak cross-lagged signal: this ranking is exploratory.", detail)
-    found = "There is cross-lagged signal"
+    beyond = signal.rival("severity").outcome is Outcome.RULED_OUT
+    found = f"There is cross-lagged signal{' beyond severity' * beyond}"
+    detail = f"{signal.headline} {signal.advice}"
     if doubt := _doubt(result):
         return Verdict("unsure", f"{found}, but {doubt}.", detail)
     return Verdict("good", f"{found}, and first place holds in most resamples.", detail)
+
+
+def rivals(result: Parts) -> dict[str, str]:
+    """What the data say of each simpler explanation."""
+    return {rival.name: rival.statement for rival in result.signal.rivals} if result.signal else {}
 
 
 def unsupported(result: Parts) -> bool:

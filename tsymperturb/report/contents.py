@@ -13,7 +13,7 @@ from .document import Document, Section, Text
 from .folder import output_folder
 from .publish import FIGURE_FORMATS, FOOTER, PAGE, Formats, publish
 from .references import references
-from .sections import centralities, checks, sample, targets, waves
+from .sections import centralities, checks, differences, sample, targets, waves
 from .sections.limits import limits
 from .sections.methods import methods
 from .sections.opening import opening
@@ -24,7 +24,8 @@ from .sheets import SHEETS, sheets
 FIGURES = (
     *("network", "ranking", "profile", "responses", "dose-curves", "pairs", "blocked-edges"),
     *("centrality", "signal", "rank-distribution", "edge-intervals", "stability", "sensitivity"),
-    *("random-weights", "wave-agreement"),
+    *("random-weights", "wave-agreement", "rivals", "centralities"),
+    *(name for name, *_ in differences.DRAWN.values()),
 )
 """Every figure that a report may have."""
 
@@ -47,6 +48,7 @@ def document(
         targets.strategies(subject),
         centralities.centralities(subject),
         checks.checks(subject),
+        differences.differences(subject),
         waves.waves(subject),
         sample.repeating(checksums),
     ]

@@ -126,6 +126,10 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
         f"The standardised cross-lagged paths within and between modules. {_PATHS}",
         lambda r: centrality(r.model).module_paths if r.model.modules.nunique() > 1 else None,
     ),
+    "tables/rivals.csv": (
+        "The test of each simpler explanation, and its held-out R² without and with paths.",
+        lambda r: r.signal and r.signal.rival_table,
+    ),
     "tables/signal.csv": (
         "The signal test and held-out R², for each outcome.",
         lambda r: r.signal and r.signal.table,
@@ -149,6 +153,10 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
     "tables/outranks.csv": (
         "The share of resamples in which the row's target ranks above the column's.",
         lambda r: r.bootstrap and r.bootstrap.outranks,
+    ),
+    "tables/differences.csv": (
+        "Bootstrap difference tests, not corrected for multiple testing.",
+        lambda r: stacked({name: test.table for name, test in r.differences.items()}, "measure"),
     ),
     "tables/stability.csv": (
         "The share of subsamples that correlate above 0.7 with the full sample.",

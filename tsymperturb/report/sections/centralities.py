@@ -38,7 +38,17 @@ def _in_and_out(subject: Subject) -> list[Block]:
     )
     if "bridge_expected_influence" in table:
         note += " The bridge sum takes only the paths that leave for other modules."
+    top = subject.top
     return [
+        Figure(
+            "centralities",
+            "Strength and expected influence, out and in",
+            lambda: plot.centralities(found, top=top),
+            "A row for each symptom, with a panel for each centrality.",
+            "Symptoms are in order of out-strength. One that is high outwards predicts others, "
+            "and one that is high inwards is predicted by them.",
+            [file],
+        ),
         subject.table("centrality-values", "Each symptom's centralities", table, note, file),
     ]
 

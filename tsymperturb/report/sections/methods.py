@@ -197,6 +197,11 @@ def _checking(result: Parts) -> list[str]:
         )
     else:
         lines.append("Sampling error was not assessed.")
+    if result.differences:
+        lines.append(
+            "Difference tests (Epskamp et al., 2018) used the same resamples, without correction "
+            "for multiple testing."
+        )
     if result.stability:
         lines.append(
             "Correlation-stability (CS) coefficients (Epskamp et al., 2018) come from "
@@ -213,7 +218,7 @@ def _checking(result: Parts) -> list[str]:
         lines.append(f"{which} transitions between waves were fitted separately and compared.")
     bridge = " and bridge expected influence (Jones et al., 2021)"
     lines.append(
-        "From the standardised paths we computed strength and expected influence (Robinaugh et "
+        "From the standardised cross-lagged paths we computed strength and expected influence (Robinaugh et "
         f"al., 2016), in and out{f',{bridge}' * (result.model.modules.nunique() > 1)}."
     )
     return lines

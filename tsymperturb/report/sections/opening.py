@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from ... import plot
 from ...analysis import findings, readings
-from ...analysis.summary import ALERTS
-from ...analysis.verdict import alerts
+from ...analysis.summary import ALERTS, RIVALS
+from ...analysis.verdict import alerts, rivals
 from ...core.errors import CAUTION
-from ..document import Block, Callout, Section, Table, Terms, Text, section
+from ..document import Block, Callout, Figure, Section, Table, Terms, Text, section
 from .subject import Subject
 
 
@@ -24,6 +25,7 @@ def opening(subject: Subject, warned: Sequence[str], simulated: bool) -> Section
         invented if simulated else None,
         Callout("verdict", verdict.level, verdict.headline, [Text(subject.phrase(verdict.detail))]),
         warnings and Callout("warnings", "unsure", ALERTS, [warnings]),
+        *_rivals(subject),
         Text(findings.answer(result), "body" if subject.unsupported else "answer"),
         Text(
             f"{CAUTION} They say what the fitted network predicts at the later wave if a symptom "
@@ -33,6 +35,21 @@ def opening(subject: Subject, warned: Sequence[str], simulated: bool) -> Section
         *_readings(subject),
         Terms({name: subject.phrase(text) for name, text in facts.items()}),
     )
+
+
+def _rivals(subject: Subject) -> list[Block | None]:
+    if (signal := subject.result.signal) is None:
+        return []
+    figure = Figure(
+        "rivals",
+        "The network beside its rivals",
+        lambda: plot.rivals(signal),
+        f"Held-out R² of each simpler explanation, without and with paths. {signal.headline}",
+        "Each row shows how well a rival predicts people who were held out of the fit, and what "
+        "adding paths between symptoms changes.",
+        ["tables/rivals.csv"],
+    )
+    return [Text("", lead=RIVALS), subject.bullets(rivals(subject.result).values()), figure]
 
 
 def _readings(subject: Subject) -> list[Block]:

@@ -71,7 +71,7 @@ def _network(subject: Subject) -> list[str | See]:
             f"(standardised weight {signed(top['standardized'])})."
         )
     if result.signal:
-        words.append(f" {result.signal.verdict}")
+        words += [f" {rival.statement}" for rival in result.signal.rivals]
     return words
 
 
