@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import tsymperturb as tsp
@@ -20,6 +21,16 @@ def expected(fixtures):
 @pytest.fixture(scope="session")
 def six(expected):
     return tsp.CLPN(**expected["model"])
+
+
+@pytest.fixture(scope="session")
+def chain():
+    """Six symptoms in two modules, with a few strong paths that no common factor could mimic."""
+    B = 0.4 * np.eye(6)
+    B[[1, 3, 4, 5, 2], [0, 0, 1, 2, 4]] = 0.35, 0.3, 0.3, 0.3, -0.25
+    means, noise = np.linspace(2, 1.8, 6), 0.6 * np.eye(6)
+    names = {"symptoms": list("abcdef"), "modules": ["x", "y"] * 3}
+    return tsp.CLPN(B, means, np.eye(6), noise, anchors=0, **names)
 
 
 @pytest.fixture(scope="session")

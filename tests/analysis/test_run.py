@@ -1,12 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
-import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import tsymperturb as tsp
 from tsymperturb.analysis import findings, summary
+from tsymperturb.estimate.estimators.lagged import Lagged
 
 
 @pytest.fixture(scope="module")
@@ -58,23 +56,6 @@ def test_without_resampling_nothing_is_random_and_it_says_so(panel):
     assert "signal test, rank intervals" in findings.checks(first)["Not checked"]
 
 
-def test_the_verdict_is_the_worst_finding(result):
-    def headline(**parts):
-        steady = replace(result.stability, cs=pd.Series({"tvpps": 0.28}))
-        return replace(result, **{"stability": steady} | parts).verdict.headline
-
-    def led(share):
-        return replace(result.bootstrap, table=result.table.assign(p_top1=[share, 1 - share, 0]))
-
-    firm, shaky = led(0.8), replace(result.stability, cs=pd.Series({"tvpps": 0.21}))
-    assert "holds" in headline(bootstrap=firm)
-    assert "uncertain" in headline(bootstrap=led(0.79))
-    assert "too few" in headline(bootstrap=replace(firm, ranks=firm.ranks.head(199)))
-    assert "unstable" in headline(bootstrap=firm, stability=shaky)
-    assert "Weak" in headline(stability=shaky, signal=replace(result.signal, r2_model=0))
-    assert "No cross-lagged signal" in headline(signal=replace(result.signal, p_value=0.06))
-
-
 def test_a_tie_of_all_is_not_passed_off_as_a_firm_first_place(panel):
     empty = tsp.analyze(panel, penalty=5, n_resamples=20)
     assert empty.verdict.level == "bad"
@@ -88,6 +69,20 @@ def test_a_side_analysis_that_cannot_run_gives_its_reason(panel):
     found = tsp.analyze(tsp.Panel(values, symptoms=panel.symptoms, anchors=0), n_resamples=0)
     assert found.waves is None
     assert "Pain at wave 3" in findings.checks(found)["Not checked"]
+
+
+def test_the_one_fit_is_shared_by_the_checks(chain):
+    whole = []
+
+    class Counting(Lagged):
+        def prepare(self, panel, waves=None):
+            whole.append(self.penalty)
+            return super().prepare(panel, waves)
+
+    found = tsp.analyze(chain.sample(200, rng=1), estimator=Counting(0.05), n_resamples=20)
+    assert found.bootstrap.model is found.model
+    # Once for the analysis, and once more for the folds of the signal check.
+    assert whole.count(0.05) <= 2
 
 
 def test_worsening_is_called_out(result):

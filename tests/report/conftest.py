@@ -14,19 +14,9 @@ def odd_names():
 
 
 @pytest.fixture(scope="session")
-def system():
-    """Six symptoms in two modules, with a few strong paths that no common factor could mimic."""
-    B = 0.4 * np.eye(6)
-    B[[1, 3, 4, 5, 2], [0, 0, 1, 2, 4]] = 0.35, 0.3, 0.3, 0.3, -0.25
-    means, noise = np.linspace(2, 1.8, 6), 0.6 * np.eye(6)
-    names = {"symptoms": list("abcdef"), "modules": ["x", "y"] * 3}
-    return tsp.CLPN(B, means, np.eye(6), noise, anchors=0, **names)
-
-
-@pytest.fixture(scope="session")
-def result(system):
+def result(chain):
     """An analysis with every part, of a study whose every name is awkward."""
-    values = np.array(system.sample(500, 3, rng=1).values)
+    values = np.array(chain.sample(500, 3, rng=1).values)
     values[:20, 1:] = np.nan
     panel = tsp.Panel(
         values,

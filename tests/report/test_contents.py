@@ -35,8 +35,8 @@ def files_in(folder):
 
 
 @pytest.fixture(scope="module")
-def plain(system):
-    return system.sample(300, rng=1)
+def plain(chain):
+    return chain.sample(300, rng=1)
 
 
 @pytest.mark.slow
@@ -183,11 +183,11 @@ def test_an_unknown_format_is_refused_before_anything_is_written(result, tmp_pat
 
 
 @pytest.mark.slow
-def test_workers_draw_the_same_bytes_in_the_chosen_formats_and_pass_on_warnings(system, tmp_path):
-    unwritable = system.replace(labels={"a": "\U0010fffd"})
+def test_workers_draw_the_same_bytes_in_the_chosen_formats_and_pass_on_warnings(chain, tmp_path):
+    unwritable = chain.replace(labels={"a": "\U0010fffd"})
     figures = [
         Figure(name, "", lambda model=model: tsp.plot.matrix(model), "", "")
-        for name, model in (("one", system), ("two", unwritable))
+        for name, model in (("one", chain), ("two", unwritable))
     ]
     report, written = Document("", "", [section("s", "", *figures)]), []
     for n_jobs in (1, 2):

@@ -13,8 +13,8 @@ from tsymperturb.report.sections.methods import methods, preparation
 
 
 @pytest.fixture(scope="module")
-def panel(system):
-    return system.sample(200, 3, rng=1)
+def panel(chain):
+    return chain.sample(200, 3, rng=1)
 
 
 def said(panel, plan=None, **options):

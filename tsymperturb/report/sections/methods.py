@@ -218,7 +218,7 @@ def _checking(result: Parts) -> list[str]:
         lines.append(f"{which} transitions between waves were fitted separately and compared.")
     bridge = " and bridge expected influence (Jones et al., 2021)"
     lines.append(
-        "From the standardised cross-lagged paths we computed strength and expected influence (Robinaugh et "
-        f"al., 2016), in and out{f',{bridge}' * (result.model.modules.nunique() > 1)}."
+        "From the standardised cross-lagged paths we computed strength and expected influence "
+        f"(Robinaugh et al., 2016), in and out{f',{bridge}' * (result.model.modules.nunique() > 1)}."
     )
     return lines
