@@ -216,9 +216,9 @@ def _checking(result: Parts) -> list[str]:
         count, possible = len(result.waves.transitions), len(result.panel.waves) - 1
         which = f"The {count}" if count == possible else f"{count} of the {possible}"
         lines.append(f"{which} transitions between waves were fitted separately and compared.")
-    bridge = " and bridge expected influence (Jones et al., 2021)"
+    bridge = ", and bridge expected influence (Jones et al., 2021)"
     lines.append(
         "From the standardised cross-lagged paths we computed strength and expected influence "
-        f"(Robinaugh et al., 2016), in and out{f',{bridge}' * (result.model.modules.nunique() > 1)}."
+        f"(Robinaugh et al., 2016), in and out{bridge * (result.model.modules.nunique() > 1)}."
     )
     return lines
