@@ -137,7 +137,7 @@ def _longest_run(result: Parts) -> Waves:
     if len(own) > 2 or len(panel.waves) == 2:
         return own
     seen = ~np.isnan(panel.values)
-    present = seen.any(axis=2) if result.estimator.missing == "em" else seen.all(axis=2)
+    present = np.asarray((np.any if result.estimator.missing == "em" else np.all)(seen, axis=2))
     first, last = sorted(map(panel.wave_position, own))
     runs = [
         slice(start, stop)
