@@ -25,8 +25,9 @@ CLAUSES = {
     "severity": "with severity held fixed",
     "within": "within people",
 }
-_LIGHTER = 0.7
-"""Below this share of the default penalty, the adaptive one gives another kind of network."""
+_DENSE, _LIGHTER = 0.5, 0.55
+"""The adaptive penalty is recommended if the default keeps this share of the possible paths, and
+the adaptive one is at most this share of it. On sparse networks a lighter penalty gains nothing."""
 
 
 def reading(result: Parts, name: str) -> Scores:
@@ -103,17 +104,18 @@ def adaptive_warning(result: Parts) -> list[Note]:
 
 
 def adaptive_advice(result: Parts) -> str:
-    """A recommendation, if the data call for a much lighter penalty than the default."""
+    """A recommendation, if the network is dense and the data call for a much lighter penalty."""
     if result.adaptive is None or result.estimator.label != "scaled":
         return ""
-    other = result.adaptive.model
-    chosen = other.estimation and other.estimation.penalties
-    if not chosen or np.sum(chosen) > _LIGHTER * np.sum(result.fitted.penalties or 0):
+    other, p = result.adaptive.model, len(result.model.symptoms)
+    chosen, kept = other.estimation and other.estimation.penalties, cross_lagged_paths(result.model)
+    lighter = chosen and np.sum(chosen) <= _LIGHTER * np.sum(result.fitted.penalties or 0)
+    if not lighter or kept < _DENSE * p * (p - 1):
         return ""
     return (
-        "These data call for a lighter penalty than the default, as small or dense networks do. "
-        f"Prefer penalty='adaptive', which keeps {cross_lagged_paths(other)} cross-lagged paths "
-        f"where the default keeps {cross_lagged_paths(result.model)}."
+        "This network is dense, and the default penalty suits sparse ones. Prefer "
+        f"penalty='adaptive', which keeps {cross_lagged_paths(other)} cross-lagged paths where "
+        f"the default keeps {kept}."
     )
 
 

@@ -39,7 +39,7 @@ class Analysis(Parts, Result):
         The centralities leave out the autoregressive paths.
     transitions, wave_signals
         With three or more waves, the model of each transition that could be fitted, and
-        `check_signal` for each that could be tested.
+        `check_signal` against persistence alone for each that could be tested.
     skipped
         For each part that was not run, the reason.
     options

@@ -156,8 +156,10 @@ def _resampling(parts: Parts, run: _Run) -> dict[str, Any]:
     }
 
 
-def _signal(fit: Fitted, run: _Run) -> Signal:
-    return check_signal(fit.panel, waves=fit.sample.waves, estimator=fit.estimator, **run.work)
+def _signal(fit: Fitted, run: _Run, rivals: bool = True) -> Signal:
+    return check_signal(
+        fit.panel, waves=fit.sample.waves, estimator=fit.estimator, rivals=rivals, **run.work
+    )
 
 
 def _readings(parts: Parts, run: _Run) -> dict[str, Any]:
@@ -236,7 +238,7 @@ def _waves(parts: Parts, run: _Run) -> dict[str, Any]:
         ):
             model = fit.model
             if run.n_resamples:
-                signal = run.side(f"the signal test for {label}", partial(_signal, fit, run))
+                signal = run.side(f"the signal test for {label}", partial(_signal, fit, run, False))
         if model:
             models[label] = model
         if signal:

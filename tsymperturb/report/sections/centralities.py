@@ -77,6 +77,7 @@ def _comparison(subject: Subject) -> list[Block]:
         return []
     ranks = comparison.ranks.rename(index=naming.short_names(result.model))
     agreement = telling(comparison.table, comparison.top, len(result.table))
+    top = subject.top
     overlap = f"The overlap is the share of the top {comparison.top} in common."
     return [
         Text(
@@ -87,7 +88,7 @@ def _comparison(subject: Subject) -> list[Block]:
         Figure(
             "centrality",
             "Out-strength against tVPPS",
-            lambda: plot.centrality(comparison),
+            lambda: plot.centrality(comparison, top=top),
             "Each candidate's rank by out-strength against its rank by tVPPS.",
             "Rows are in order of tVPPS. A dot off the diagonal is a symptom that out-strength "
             "ranks differently.",

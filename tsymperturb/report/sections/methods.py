@@ -181,13 +181,7 @@ def _outcome_weights(result: Parts) -> str:
 
 
 def _checking(result: Parts) -> list[str]:
-    lines = []
-    if result.signal:
-        lines.append(
-            "We tested for cross-lagged prediction beyond persistence with "
-            f"{len(result.signal.null):,} permutations, and compared ten-fold held-out R² with "
-            "that of persistence alone."
-        )
+    lines = result.signal.methods() if result.signal else []
     lines += _readings(result)
     if result.bootstrap:
         drawn = "clusters" if result.fitted.n_clusters else "people"

@@ -10,7 +10,7 @@ from ...analysis import findings, naming
 from ...analysis.parts import Parts
 from ...analysis.readings import cross_lagged_paths
 from ...analysis.verdict import Verdict, notes, verdict
-from ...core.wording import measure_name
+from ...core.wording import in_prose, measure_name
 from ..cells import Style
 from ..document import Callout, Items, See, Table, Text
 
@@ -85,7 +85,7 @@ class Subject:
         return Text(self.phrase(reason), lead="Not run.") if reason else None
 
     def bullets(self, lines: Iterable[str]) -> Items | None:
-        entries = [self.phrase(line) for line in lines]
+        entries = [self.phrase(in_prose(line)) for line in lines]
         return Items(entries) if entries else None
 
     def remarks(self, lines: Iterable[str]) -> Items | None:
