@@ -133,7 +133,7 @@ def test_long_labels_stay_whole_and_every_code_has_its_key(plain):
     key = block(found, "symptoms").frame.set_index("Code")["Name"]
     assert key[block(found, "utilities").frame["Symptom"]].to_list() == found.table.index.to_list()
     assert block(found, "leading").frame["Target"].to_list() == found.table.index[:5].to_list()
-    assert "from wave1 to wave2" in text_of(found)
+    assert "from wave1 to wave2" in text_of(found) and "wave wave" not in text_of(found)
 
 
 def test_every_transition_has_its_paths_written(result):

@@ -30,6 +30,9 @@ def preparation(done: Provenance) -> list[str]:
         lines.append("The files had no common id, so we paired their rows by position.")
     if done.n_unidentified:
         lines.append(f"We left out {counted(done.n_unidentified, 'row')} without an id or a wave.")
+    if done.n_outside_design:
+        people = counted(done.n_outside_design, "person", "people")
+        lines.append(f"We left out {people} without a usable survey weight or cluster.")
     for chosen in done.selections:
         left_out = counted(chosen.n_left_out, chosen.unit, "people" * (chosen.unit == "person"))
         lines.append(f"We kept only those whose {chosen.condition}, which left out {left_out}.")
