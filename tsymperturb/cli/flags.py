@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from .. import __version__
 from ..core.errors import CAUTION, InputError
+from . import homework
 from .reader_flags import number_or_word, reader_options, with_reader_flags
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ Figures = Annotated[
 ]
 
 
-def _command(work: Callable[P, None]) -> Callable[P, None]:
+def _command(work: Callable[P, None], group: typer.Typer = app) -> Callable[P, None]:
     """Add a command that answers bad input with one message and exit status 2."""
 
     @functools.wraps(work)
@@ -102,7 +103,7 @@ def _command(work: Callable[P, None]) -> Callable[P, None]:
             print("\nInterrupted.", file=sys.stderr)
             raise typer.Exit(130) from None
 
-    return app.command()(guarded)
+    return group.command()(guarded)
 
 
 def _show_version(wanted: bool) -> None:
@@ -227,6 +228,12 @@ def reproduce(
     given = {"n_draws": draws, "n_datasets": datasets, "seed": seed}
     options = {key: value for key, value in given.items() if value is not None}
     commands.reproduce(out, jobs, options | _output(formats, figures))
+
+
+_homework = typer.Typer(help=homework.HELP, no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(_homework, name="homework")
+_command(homework.make, _homework)
+_command(homework.mark, _homework)
 
 
 def _job(

@@ -1,5 +1,10 @@
 from .diagrams import diagram as diagram
 from .exercises import ask as ask
 from .exercises import check as check
+from .homework.answers import hand_in as hand_in
+from .homework.marking import Marks as Marks
+from .homework.marking import mark_homework as mark_homework
+from .homework.setting import Homework as Homework
+from .homework.setting import make_homework as make_homework
 from .question import Feedback as Feedback
 from .question import Question as Question

@@ -1,0 +1,1 @@
+"""A problem for each chapter, with numbers drawn afresh for each student."""
