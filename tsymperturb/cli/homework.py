@@ -51,6 +51,8 @@ def mark(
     marks.save(out)
     table = marks.table
     say(f"Week {week}: marked {table['score'].count()} of {(table['id'] != '').sum()} students.")
-    for row in table[table["status"] != "marked"].itertuples():
-        say(f"{row.id or 'Unknown student'}: {row.status}. {row.remarks}".strip(), indent="- ")
+    for row in table[table["remarks"] != ""].itertuples():
+        say(f"{row.id or 'Unknown student'}: {row.remarks}", indent="- ")
+    if missing := table.loc[table["status"] == "missing", "id"].to_list():
+        say(f"Missing: {', '.join(missing)}", indent="- ")
     say(f"Marks: {out}", wrap=False)

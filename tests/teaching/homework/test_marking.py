@@ -61,6 +61,7 @@ def marks(homework, folder):
 def test_a_handout_is_a_valid_notebook_that_gives_nothing_away(homework):
     handouts = sorted(homework.glob("handouts/*/*"))
     assert len(handouts) == 3 * 14
+    assert (homework / ".gitignore").read_text(encoding="utf-8") == "*\n"
     for path in handouts:
         nbformat.validate(nbformat.read(path, 4))
         assert SEED not in path.read_text(encoding="utf-8")

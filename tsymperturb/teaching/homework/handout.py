@@ -14,8 +14,9 @@ _INSTRUCTIONS = (
     "These numbers are yours alone. Work by hand or in Python, and keep at least four decimals "
     "until the last step. In each `hand_in` cell, put your answer in place of the three dots: a "
     "number, a list such as `[0.1, -0.2, 0.3]`, or a variable. Then **run all the cells, save, and "
-    "return this file**.\n\nEvery response here is a model-implied hypothesis, not a treatment "
-    "effect."
+    "return this file**.\n\nTwo chapters may use the same names, so run a chapter's cell of "
+    "numbers again if you go back to it. Every response here is a model-implied hypothesis, not a "
+    "treatment effect."
 )
 
 

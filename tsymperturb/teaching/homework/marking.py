@@ -132,7 +132,7 @@ def _points(questions: Sequence[Question], answers: dict[int, Any]) -> dict[str,
             right, words = verdict.right, f"Given: {_shown(given)}. {verdict.message}"
         points[f"q{number}"] = int(right)
         if not right:
-            answer = question.answer.round(question.decimals).tolist()
+            answer = ", ".join(f"{value:z.{question.decimals}f}" for value in question.answer.flat)
             feedback.append(f"Q{number}. {words} Answer: {answer}.")
     return {"score": sum(points.values()), **points, "feedback": " ".join(feedback)}
 

@@ -62,6 +62,9 @@ def make_homework(
         for student in added:
             sheets = _write_sheets(key, student, students[student], folder / "handouts")
             key.students[student] = {"name": students[student], "sheets": sheets}
+        # A course is often run from a public repository, which must not get the key or the names.
+        if {path.name for path in folder.iterdir()} == {"handouts"}:
+            (folder / ".gitignore").write_text("*\n", encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from None
     key.save(folder)
