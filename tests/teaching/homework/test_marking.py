@@ -193,6 +193,7 @@ def test_a_late_student_is_added_and_numbers_depend_on_seed_and_id_alone(homewor
         ("id,name\n", "a row for each student"),
         ("id,name\ns1,A\n,B\n", "Row 3 .* has no id"),
         ("id,name\ns1,A\nS1,B\n", "Rows 2 and 3"),
+        ("id,name\ns1,A, B\ns2,C\n", "Row 2 .* mend the roster"),
     ],
 )
 def test_a_faulty_roster_is_refused_before_anything_is_written(tmp_path, text, cause):

@@ -10,13 +10,17 @@ from ...reading.options import Options
 
 def read_roster(path: Path) -> tuple[dict[str, str], list[str]]:
     """Each student's name by id, and notes on how the file was read."""
-    tables = list(open_file(path, Options(header=1)).values())
-    table = tables[0][1]()
+    try:
+        parts = list(open_file(path, Options(header=1)).values())
+        tables = [part for part in parts if part.size and not part.hidden] or parts
+        table = tables[0].open()
+    except InputError as error:
+        raise InputError(_without_flags(str(error))) from None
     columns = {name.casefold(): name for name in table.columns}
     if "id" not in columns or table.frame.empty:
         raise InputError(
             f"{path} needs a column `id` and a row for each student, and may have a column `name`. "
-            f"It has {len(table.frame)} rows and the columns: {listing(table.columns)}."
+            f"It has {len(table.frame)} rows and the columns: {listing(table.columns) or 'none'}."
         )
     students: dict[str, str] = {}
     rows: dict[str, int] = {}
@@ -31,7 +35,15 @@ def read_roster(path: Path) -> tuple[dict[str, str], list[str]]:
             )
         students[student] = one_line(text(cells[columns["name"]])) if "name" in columns else ""
     notes = [f"Only the first sheet of {path.name} was read."] if len(tables) > 1 else []
-    return students, [*notes, *table.notes]
+    return students, [*notes, *map(_without_flags, table.notes)]
+
+
+def _without_flags(message: str) -> str:
+    """The reader's remedies name options for a study's files, which a roster does not have."""
+    if "(--" not in message:
+        return message
+    cause = message.partition(". ")[0]
+    return f"{cause}. If that is wrong, mend the roster and save it as Excel or as UTF-8 CSV."
 
 
 def one_line(words: str) -> str:
