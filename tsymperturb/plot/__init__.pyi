@@ -4,6 +4,9 @@ from .checks import signal as signal
 from .checks import stability as stability
 from .checks import wave_agreement as wave_agreement
 from .checks import weight_sensitivity as weight_sensitivity
+from .comparisons import group_networks as group_networks
+from .comparisons import groups as groups
+from .comparisons import trial as trial
 from .diagrams import path_diagram as path_diagram
 from .diagrams import workflow as workflow
 from .effects import edges as edges

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.spatial.distance import pdist
 
 from ..core import wording
 from ..core.arguments import Array, Names, choice, finite_array, instance
@@ -184,7 +183,7 @@ def _draw(
         arranged = ring(model, drawn[0].lit)
     else:
         table = spring_layout(*models) if isinstance(layout, str) else layout
-        arranged = scattered(model, _coordinates(table, model.symptoms), paths)
+        arranged = scattered(model, _coordinates(table, model.symptoms), paths, len(models))
     lasting = max(np.abs(each.persistence).max() for each in drawn)
     sizes = [abs(path.weight) for path in paths]
     notes = [
@@ -216,7 +215,7 @@ def _draw(
         if title:
             corner = (-arranged.width / 2, top - 1)
             panel.write(corner, title, 10.5, ha="left", va="top", weight="bold", gid="title")
-        _draw_paths(panel, each.paths, arranged.route(each.paths), written)
+        _draw_paths(panel, each.paths, arranged.route(each.paths), written, arranged.names)
         _draw_nodes(panel, model, each, arranged, lasting or 1)
     return sketch.ax
 
@@ -230,10 +229,7 @@ def _coordinates(table: pd.DataFrame, symptoms: list[str]) -> Array:
         raise InputError(
             f"layout has no row for {listing(absent)}. Index it by the symptoms' names."
         )
-    places = finite_array(table.loc[symptoms], "layout")
-    if not pdist(places).all():
-        raise InputError("layout puts two symptoms in one place. Move one of them.")
-    return places
+    return finite_array(table.loc[symptoms], "layout")
 
 
 def _draw_nodes(
@@ -249,8 +245,14 @@ def _draw_nodes(
             sketch.circle(at, 0.75 * arranged.radius * np.sqrt(abs(own) / lasting), color=color)
 
 
-def _draw_paths(sketch: Sketch, paths: list[Path], curves: Sequence[Array], written: bool) -> None:
-    taken: list[Array] = []
+def _draw_paths(
+    sketch: Sketch,
+    paths: list[Path],
+    curves: Sequence[Array],
+    written: bool,
+    names: Sequence[dict[str, Any]] = (),
+) -> None:
+    taken = [np.add(name["at"], (dx, 0)) for name in names if "bbox" in name for dx in (-15, 15)]
     for path, curve in zip(paths, curves, strict=True):
         # Without numbers on them, the strong paths must stand out further from the weak.
         sketch.path(curve, path if written else path._replace(strength=path.strength**1.5))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from ...core.arguments import Array
+from ...core.errors import InputError
 from ...data.symptoms import SymptomSet
 from ..style import PAGE
 from . import draft, text
@@ -17,21 +18,32 @@ from .sketch import Path, between_nodes
 _BACKING = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 
 
-def scattered(model: SymptomSet, coordinates: Array, paths: list[Path]) -> Arrangement:
-    """Names beside the nodes, off these paths if possible. In a crowd, the nodes are numbered."""
+def scattered(model: SymptomSet, coordinates: Array, paths: list[Path], count: int) -> Arrangement:
+    """Names beside the nodes, off these paths if possible. In a crowd, the nodes are numbered.
+
+    The drawing is lower if `count` of them must share a printed page.
+    """
     p = len(coordinates)
     named = p <= MOST_NAMED
     width = PAGE.room if named else max(PAGE.room, min(55 * np.sqrt(p), 1100))
     height = (
         float(np.clip(p * 8000 / width, min(60 * p + 20, 290), 1.3 * width)) if named else width
     )
+    if named:
+        height = min(height, max(620 / count, 300))
     span = np.ptp(coordinates, axis=0)
     unit = (coordinates - coordinates.min(axis=0) - span / 2) / np.where(span > 0, span, 1)
     places = unit * (
         min(width - (80 if named else 30), 110 * np.sqrt(p) if named else width),
         height - 30,
     )
-    radius = min(12, 0.4 * pdist(places).min())
+    gaps = pdist(places)
+    if gaps.min() < 12:
+        pair = [model.symptoms[side[gaps.argmin()]] for side in np.triu_indices(p, 1)]
+        raise InputError(
+            f"layout puts {' and '.join(pair)} in or near one place. Move one of them."
+        )
+    radius = min(12, 0.4 * gaps.min())
     frame = np.array([width, height]) / 2
     route = partial(_routes, places, radius, frame)
     names = _beside(model, places, radius, width, route(paths)) if named and radius > 10.5 else None
