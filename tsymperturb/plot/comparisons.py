@@ -124,9 +124,8 @@ def trial(check: TrialCheck, *, top: int | None = 10, ax: Axes | None = None) ->
     ax.locator_params(axis="x", nbins=5)
     canvas.column(ax, "Gap,\nadjusted p", [wording.probability(p) for p in table["p_adjusted"]])
     arms = f"{label(check.control)} minus {label(check.treated)}"
-    ax.set_xlabel(
-        f"Difference in means, {arms} ({units}), with its {100 * check.confidence_level:g}% interval"
-    )
+    level = f"{100 * check.confidence_level:g}%"
+    ax.set_xlabel(f"Difference in means, {arms} ({units}), with its {level} interval")
     canvas.title(f"The network's prediction: {check.outcome}")
     some = f" {len(table)} of {len(every)} symptoms are shown." * (len(table) < len(every))
     canvas.note(f"Above zero is an improvement. The gap is observed minus predicted.{some}")

@@ -1,6 +1,7 @@
 """The usual centralities, and which of them, of the targets and of the paths differ."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,12 +64,17 @@ def centralities(
     table = table.head(canvas.leading(len(table), top))
     panels = {title: own for title, own in _PANELS.items() if set(own) & set(table)}
     ax = canvas.symptom_rows(ax, centrality.model.labels, table.index)
-    wide, ticks, handles = layout.size_in_points(ax)[0] / len(panels), {}, {}
+    wide, handles = layout.size_in_points(ax)[0] / len(panels), {}
+    ticks: dict[float, str] = {}
     for place, (title, own) in enumerate(panels.items()):
         scale, marks = _panel(ax, place, table.filter(own).to_numpy(), wide)
         ticks |= marks
         heading = text.wrap(title, _FILLED * wide + 4, 9)
-        above = {"ha": "center", "va": "bottom", "transform": ax.get_xaxis_transform()}
+        above: dict[str, Any] = {
+            "ha": "center",
+            "va": "bottom",
+            "transform": ax.get_xaxis_transform(),
+        }
         ax.text(place + _FILLED / 2, 1.004, heading, size=9, **above)
         for measure, (name, color, marker) in zip(own, _WAYS, strict=False):
             if measure in table:
@@ -136,7 +142,8 @@ def differences(result: Differences, *, top: int | None = 20, ax: Axes | None = 
     if paths:
         names = canvas.chains(labels, list(values.index), room + 11, lines > 1)
     else:
-        names = list(map(text.labels(labels, values.index, room, lines).get, values.index))
+        short = text.labels(labels, values.index, room, lines)
+        names = [short[name] for name in values.index]
     numbers = [str(i + 1) for i in range(count)]
     ax = grids.numbered(ax, [f"{name} ({n})" for name, n in zip(names, numbers, strict=True)], 36)
     differs = result.differs.to_numpy()[np.ix_(kept, kept)]
