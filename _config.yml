@@ -49,6 +49,7 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_google_docstring: false
     napoleon_custom_sections: [[Attributes, params_style]]  # lets attributes share a description
+    napoleon_attr_annotations: false  # they would spell out NumPy's private types
     napoleon_use_rtype: false
     napoleon_use_param: false  # keeps parameters that share a description on one line
     add_module_names: false

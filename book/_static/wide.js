@@ -40,6 +40,10 @@ addEventListener("load", async () => {
 
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
-  all(`div.math > mjx-container, .cell_output .output pre, .cell_output .output.text_html,
-    .pst-scrollable-table-container`).forEach(addCue);
+  // A formula in a sentence cannot break, and 15 characters may be too many for a phone.
+  for (const formula of all("span.math")) {
+    formula.classList.toggle("long", formula.querySelectorAll("mjx-c").length >= 15);
+  }
+  all(`div.math > mjx-container, span.math.long, .cell_output .output pre,
+    .cell_output .output.text_html, .pst-scrollable-table-container`).forEach(addCue);
 });

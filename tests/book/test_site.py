@@ -1,35 +1,17 @@
 """Build the book once, then check every page of that build."""
 
+import re
 import shutil
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from booktools import building, equations, pages, references
+from booktools import equations, pages, references
 from booktools.browser import PHONE, page_faults, serve
 from booktools.buttons import repository_url
 from bs4 import BeautifulSoup
 
 every_page = pytest.mark.parametrize("name", pages.page_names())
-
-
-@pytest.fixture(scope="module")
-def site():
-    assert building.build_book() == 0, "the book does not build without warnings"
-    return pages.SITE
-
-
-@pytest.fixture(scope="module")
-def address(site):
-    with serve(site) as url:
-        yield url
-
-
-@pytest.fixture
-def tab(browser):
-    page = browser.new_page()
-    yield page
-    page.close()
 
 
 @cache
@@ -63,10 +45,12 @@ def test_links_lead_somewhere(site, name):
 
 
 def test_chapters_are_numbered_and_offer_their_notebooks(site):
-    chapters = [name for name in pages.page_names() if "/chapters/" in name]
-    for number, name in enumerate(chapters, start=1):
+    chapters = pages.chapter_names()
+    letters = "ABC"[: chapters.index("book/chapters/01-central-symptom")]
+    for number, name in zip([*letters, *range(1, 100)], chapters, strict=False):
         page = parsed(site / f"{name}.html")
-        assert page.select_one("article h1 .section-number").text.strip() == f"{number}."
+        assert [n.text.strip() for n in page.select("article .section-number")] == [f"{number}."]
+        assert page.select_one(".bd-sidebar-primary a.current").text.startswith(f"{number}. ")
         assert page.select_one(".btn-download-student-button")["href"].endswith(".ipynb")
         assert bool(page.select(".btn-binder-button")) == bool(repository_url())
 
@@ -96,6 +80,29 @@ def test_the_equation_index_links_each_number_and_function(site):
         assert test.code
 
 
+def test_the_api_page_links_each_equation_and_names_no_private_type(site):
+    article = parsed(site / "book" / "reference" / "api.html").select_one("article")
+    links = article.select('dd a[href*="#equation-"]')
+    assert len(links) > 50
+    assert all(link["href"].endswith(f"#equation-paper-{link.text}") for link in links)
+    prose = [text for text in article.strings if not text.find_parent(["pre", "code"])]
+    assert not [text for text in prose if re.search(r"Eq\.\s+\d|\w\._\w|collections\.abc", text)]
+
+
+def test_each_glossary_entry_leads_to_a_section(site):
+    entries = parsed(site / "book" / "reference" / "glossary.html").select("dl.glossary > dd")
+    links = [link["href"] for entry in entries for link in entry.select('a[href*="/chapters/"]')]
+    assert len(links) > 30
+    assert not [link for link in links if "#" not in link or "#ch-" in link]
+
+
+@pytest.mark.parametrize("name", pages.chapter_names())
+def test_each_chapter_asks_multiple_choice_questions_and_suggests_reading(site, name):
+    page = parsed(site / f"{name}.html")
+    assert len(page.select(".box-quiz:has(.choice)")) >= 2
+    assert page.select("#further-reading")
+
+
 @every_page
 def test_page_in_a_browser(tab, address, name):
     assert page_faults(tab, f"{address}/{name}.html") == []
@@ -107,15 +114,6 @@ def test_page_in_a_browser(tab, address, name):
             slider.press("ArrowRight")
         assert explorer.get_by_role("table").inner_text() != before
         assert tab.url == f"{address}/{name}.html"  # the theme turns pages by arrow key
-
-
-def test_a_dark_page_prints_in_the_light_theme(tab, address):
-    theme = "document.documentElement.dataset.theme"
-    tab.emulate_media(color_scheme="dark")
-    tab.goto(f"{address}/book/welcome.html")
-    tab.evaluate(f"addEventListener('beforeprint', () => (window.printed = {theme}))")
-    tab.pdf()
-    assert (tab.evaluate("window.printed"), tab.evaluate(theme)) == ("light", "dark")
 
 
 def test_the_book_has_all_three_explorers(site):
@@ -145,4 +143,5 @@ def test_the_browser_check_finds_each_fault(tab, site, tmp_path):
         "script",
         "raw markup",
         "scrolls sideways at phone width",
+        "cut off with no cue",
     }

@@ -47,6 +47,16 @@ _SIDEWAYS = """() => {
     e.getBoundingClientRect().right > root.clientWidth && !e.closest('pre, table, div.math'));
   return [`scrolls sideways at phone width: ${wide?.textContent.slice(0, 80)}`];
 }"""
+_CUT_OFF = """async () => {
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  // Code that is cut off looks it.
+  const exempt = '.cell_input, div[class^=highlight-]:not(.output), .doctest, mjx-assistive-mml';
+  return [...document.querySelectorAll('article, article :not(mjx-container *)')]
+    .filter((e) => e.scrollWidth > e.clientWidth + 2 && e.clientWidth > 1 && !e.closest(exempt))
+    .filter((e) => e.matches('article') || getComputedStyle(e).overflowX !== 'visible')
+    .filter((e) => !e.nextElementSibling?.matches('.scroll-cue:not([hidden])'))
+    .map((e) => `cut off with no cue: at ${innerWidth} px, ${e.textContent.trim().slice(0, 80)}`);
+}"""
 
 
 @contextmanager
@@ -89,6 +99,6 @@ def page_faults(page: Page, url: str) -> list[str]:
     page.goto(url, timeout=120_000)
     page.evaluate(MATHS_READY)
     page.evaluate(UNFOLD)
-    faults += page.evaluate(_CONTENT_FAULTS) + page.evaluate(_SIDEWAYS)
+    faults += page.evaluate(_CONTENT_FAULTS) + page.evaluate(_SIDEWAYS) + page.evaluate(_CUT_OFF)
     page.set_viewport_size(DESKTOP)
-    return faults
+    return faults + page.evaluate(_CUT_OFF)

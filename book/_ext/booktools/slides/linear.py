@@ -20,6 +20,11 @@ def runs(node: Element, shift: int = 0) -> list[Run]:
         loose = any(run.text.strip() in {*_SIGNS, "/"} and run.shift == shift for run in inner)
         return [*sign("("), *inner, *sign(")")] if loose else inner
 
+    def bracketed(parts: list[Element]) -> list[Run]:
+        inner = joined(parts, "")
+        single = sum(run.shift == shift and run.text not in ("", "√") for run in inner) == 1
+        return inner if single else [*sign("("), *inner, *sign(")")]
+
     def joined(parts: list[Element], between: str) -> list[Run]:
         return [run for part in parts for run in [*sign(between), *runs(part, shift)]][1:]
 
@@ -43,11 +48,9 @@ def runs(node: Element, shift: int = 0) -> list[Run]:
         case "mfrac" if node.get("linethickness") == "0":
             return joined(parts, " choose ")
         case "mfrac":
-            return [*grouped(parts[0]), *sign("/"), *grouped(parts[1])]
+            return [*grouped(parts[0]), *sign("/"), *bracketed(parts[1:])]
         case "msqrt":
-            inner = joined(parts, "")
-            simple = sum(run.shift == shift and run.text != "" for run in inner) == 1
-            return [*sign("√"), *inner] if simple else [*sign("√("), *inner, *sign(")")]
+            return [*sign("√"), *bracketed(parts)]
         case "mtable":
             return joined(parts, "; ")
         case "mtr":

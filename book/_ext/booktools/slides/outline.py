@@ -11,7 +11,7 @@ from .reading import Chapter, paragraph, sentences
 
 _BOXES = ".admonition, .proof"
 _SHOWN_WHOLE = ("by hand", "further reading")
-_LEAD_IN = 90  # characters: enough to say what an equation or a table is
+_ENOUGH = 120  # characters that say what an equation, a table or a term is
 _SHORT = 280  # a paragraph that is not worth cutting
 
 
@@ -22,7 +22,13 @@ def topics(chapter: Chapter) -> list[Topic]:
     for section in sections:
         # A chapter that names no example by hand opens with one.
         found += _section(chapter, section, whole=not has_example and section is sections[0])
-    return [topic for topic in found if topic.steps]
+    shown: list[Topic] = []
+    for topic in found:
+        if topic.steps and topic.steps[0].blocks:
+            shown.append(topic)
+        elif topic.steps:
+            shown[-1].steps[-1].notes += topic.steps[0].notes
+    return shown
 
 
 def _opening(chapter: Chapter) -> Iterator[Topic]:
@@ -43,10 +49,11 @@ def _section(chapter: Chapter, section: Tag, *, whole: bool) -> Iterator[Topic]:
     heading, *children = (tag for tag in section.find_all(recursive=False) if tag.name != "span")
     title = paragraph(heading)
     whole = whole or any(words in title.text.lower() for words in _SHOWN_WHOLE)
-    for plain, group in groupby(children, lambda tag: not tag.css.match(f"section, {_BOXES}")):
+    groups = groupby(children, lambda tag: not tag.css.match(f"section, {_BOXES}"))
+    for number, (plain, group) in enumerate(groups):
         if plain:
             blocks = [block for tag in group for block in chapter.blocks(tag)]
-            yield Topic(title, _everything(blocks) if whole else _digest(blocks))
+            yield Topic(title, _everything(blocks) if whole else _digest(blocks, opens=number == 0))
             continue
         for tag in group:
             if tag.name == "section":
@@ -71,7 +78,7 @@ def _box(chapter: Chapter, box: Tag, section_title: Paragraph) -> Iterator[Topic
         yield Topic(title, steps)
     elif box.css.match(".box-paper, .box-choice, .box-addition"):
         blocks = chapter.inside(box)
-        yield Topic(title, _everything(blocks) if len(blocks) == 1 else _digest(blocks))
+        yield Topic(title, _everything(blocks) if len(blocks) == 1 else _digest(blocks, opens=True))
     elif box.css.match(".box-mistake"):
         blocks = chapter.inside(box)
         yield Topic(title, _everything([part for block in blocks for part in _points(block)]))
@@ -118,44 +125,48 @@ def _everything(blocks: list[Block]) -> list[Step]:
     return steps
 
 
-def _digest(blocks: list[Block]) -> list[Step]:
-    """The equations, figures and tables with their lead-ins, the lists and each defined term."""
+def _digest(blocks: list[Block], *, opens: bool) -> list[Step]:
+    """The equations, figures and tables with their lead-ins, the lists and each defined term.
+
+    If mere prose `opens` a section, each paragraph's beginning stands for it.
+    """
     steps: list[Step] = []
     unsaid: list[Paragraph] = []
-    exhibits = not all(isinstance(block, Paragraph) for block in blocks)
+    alone = opens and all(isinstance(block, Paragraph) for block in blocks)
     for step in _everything(blocks):
-        first, *rest = step.blocks
+        first, *rest = shown = step.blocks
         unsaid += _spoken(step.blocks) + step.notes
         if isinstance(first, Paragraph) and not first.marker:
-            shown = _key_sentences(first, leads=bool(rest), alone=not exhibits)
-            shown += [sentences(b)[0] if isinstance(b, Paragraph) else b for b in rest]
-        else:
-            shown = step.blocks
+            shown = _key_sentences(first, leads=bool(rest) or first.text.endswith(":"), alone=alone)
+            shown += [sentences(b)[0] if _is_long(b) and b is rest[-1] else b for b in rest]
         if shown:
             steps.append(Step(shown, unsaid))
             unsaid = []
-    if steps:
-        steps[-1].notes += unsaid
+    steps = steps or [Step([])]
+    steps[-1].notes += unsaid
     return steps
 
 
+def _is_long(block: Block) -> bool:
+    return isinstance(block, Paragraph) and len(block.text) > _SHORT
+
+
 def _key_sentences(whole: Paragraph, *, leads: bool, alone: bool) -> list[Block]:
-    if leads and len(whole.text) <= _SHORT:
-        return [whole]
+    """A short paragraph whole. Of a long one: its definitions, and its end or else its start."""
     parts = sentences(whole)
-    keep = {n for n, part in enumerate(parts) if any(r.bold and not r.maths for r in part.runs)}
-    # From its end if it leads up to something; from its start if the slide has nothing else.
-    order = (
-        range(len(parts))[::-1] if leads or whole.text.endswith(":") else range(len(parts) * alone)
-    )
+    terms = [n for n, part in enumerate(parts) if any(r.bold and not r.maths for r in part.runs)]
+    if not (terms or leads or alone):
+        return []
+    if not _is_long(whole):
+        return [whole]
+    keep = set(terms)
+    order = range(len(parts) - 1, -1, -1) if leads else range(min(terms, default=0), len(parts))
     length = 0
     for number in order:
-        if length < _LEAD_IN:
+        if length < _ENOUGH:
             keep.add(number)
             length += len(parts[number].text)
-    return (
-        [Paragraph([run for number in sorted(keep) for run in parts[number].runs])] if keep else []
-    )
+    return [Paragraph([run for number in sorted(keep) for run in parts[number].runs])]
 
 
 def _runs_on(block: Paragraph) -> bool:

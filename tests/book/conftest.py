@@ -1,0 +1,32 @@
+"""One build of the book, which every test of the site shares."""
+
+import os
+
+import pytest
+from booktools import building, pages
+from booktools.browser import serve
+from filelock import FileLock
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.getbasetemp()
+    record = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "book-status"
+    with FileLock(record.with_suffix(".lock")):  # the first worker builds, and the others wait
+        if not record.exists():
+            record.write_text("unfinished")
+            record.write_text(str(building.build_book()))
+    assert record.read_text() == "0", "the book does not build without warnings"
+    return pages.SITE
+
+
+@pytest.fixture(scope="session")
+def address(site):
+    with serve(site) as url:
+        yield url
+
+
+@pytest.fixture
+def tab(browser):
+    with browser.new_page() as page:
+        yield page
