@@ -2,6 +2,7 @@
 
 
 def _configure() -> None:
+    import logging
     import warnings
 
     from IPython import get_ipython
@@ -12,6 +13,8 @@ def _configure() -> None:
     shell.display_formatter.ipython_display_formatter.for_type_by_name(
         "matplotlib.axes._base", "_AxesBase", lambda axes: None
     )
+    # A long job announces itself on stderr, which would fail a page only on a slow machine.
+    logging.getLogger("tsymperturb").setLevel(logging.ERROR)
     # The default format names a temporary file of the machine that built the page.
     warnings.formatwarning = lambda message, category, *_, **__: f"{category.__name__}: {message}\n"
 

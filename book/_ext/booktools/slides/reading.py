@@ -16,6 +16,13 @@ from .content import Block, Element, Equation, Paragraph, Picture, Run, Table
 
 SHARPNESS = 2  # pixels of a screenshot for each of the page's
 _EM = 32  # pixels
+# A formula's MathML stays, and its drawn form goes.
+_ARTICLE = """() => {
+  const article = document.querySelector('article.bd-article').cloneNode(true);
+  const extras = 'mjx-math, .cell_input, .headerlink, .scroll-cue, .copybtn, script, style';
+  article.querySelectorAll(extras).forEach((extra) => extra.remove());
+  return article.innerHTML;
+}"""
 # Stack the displayed equations on a blank page, so that one screenshot holds them all.
 _STACK = """(em) => {
   const boxes = [...document.querySelectorAll('article div.math mjx-math')].map((formula) => {
@@ -48,11 +55,9 @@ class Chapter:
     def open(cls, tab: Page, url: str, folder: Path) -> "Chapter":
         tab.goto(url, timeout=120_000)
         tab.evaluate(MATHS_READY)
-        article = BeautifulSoup(tab.inner_html("article.bd-article"), "html.parser")
+        article = BeautifulSoup(tab.evaluate(_ARTICLE), "html.parser")
         for number, equation in enumerate(article.select("div.math")):
             equation["data-picture"] = number
-        for extra in article.select(".headerlink, .scroll-cue, .copybtn, script, style, mjx-math"):
-            extra.decompose()
         places = tab.evaluate(_STACK, _EM)
         sheet = Image.open(io.BytesIO(tab.screenshot(full_page=True, timeout=120_000)))
         equations = [sheet.crop([SHARPNESS * edge for edge in place]) for place in places]
