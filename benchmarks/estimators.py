@@ -19,7 +19,9 @@ PENALTIES = ("scaled", 0.03, "adaptive")
 def system(p: int, seed: int, dense: bool = False) -> tsp.CLPN:
     """The paper's design, or one with 60% of all paths."""
     if dense:
-        return tsp.datasets.random_system(p, n_paths=round(0.6 * p * (p - 1)), radius=None, rng=seed)
+        return tsp.datasets.random_system(
+            p, n_paths=round(0.6 * p * (p - 1)), radius=None, rng=seed
+        )
     return tsp.datasets.random_system(p, radius=0.827 if p == 22 else None, rng=seed)
 
 

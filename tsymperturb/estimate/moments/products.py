@@ -51,7 +51,8 @@ def rescaled(values: Array) -> tuple[Array, Array, Array]:
 def product_sums(rows: Array, weights: Array) -> Array:
     """Weighted sums of products of (1, row); those of two groups of people add up."""
     rows = np.concatenate([np.ones((*rows.shape[:-1], 1)), rows], axis=-1)
-    if rows.ndim == 2 and weights.ndim == 2 and np.count_nonzero(weights) > 8 * len(rows):
+    reused = np.count_nonzero(weights) > max(8, rows.shape[-1] / 8) * len(rows)
+    if rows.ndim == 2 and weights.ndim == 2 and reused:
         return _shared_product_sums(rows, weights)
     batch = np.broadcast_shapes(rows.shape[:-2], weights.shape[:-1])
     rows = np.broadcast_to(rows, batch + rows.shape[-2:])
@@ -131,7 +132,9 @@ def residual_cov(problem: Regression, B: Array) -> Array:
 
 def residual_variance(problem: Regression, B: Array) -> Array:
     """The diagonal of `residual_cov`, at less cost."""
-    return diagonal(problem.outcome_cov) + np.vecdot(B @ problem.gram - 2 * problem.cross, B)
+    slope = B @ problem.gram
+    slope -= 2 * problem.cross
+    return diagonal(problem.outcome_cov) + np.einsum("...i,...i->...", slope, B)
 
 
 def with_derived(cov: Array, derived: Array | None, p: int) -> Array:

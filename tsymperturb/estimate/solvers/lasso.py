@@ -7,6 +7,9 @@ objective of scikit-learn's `Lasso` and of glmnet.
 The method is Douglas-Rachford splitting, which alternates a ridge regression with soft
 thresholding. All outcomes share the ridge step's one inverse, so an iteration is a single matrix
 product. It treats sources alike, so their order does not matter and duplicates share a path.
+
+The state is the coefficient plus (its gradient - c) / rho. Measured so, the ridge step has no
+constant term, and thresholding takes away whatever lies in a box around -c / rho.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,6 +23,8 @@ TOLERANCE = 1e-9
 RELAXATION = 1.8
 ROUND = 60
 MAX_ROUNDS = 300
+_LARGE = 40
+"""From this many sources on, it pays to come near the answer in single precision."""
 
 
 class Solution(NamedTuple):
@@ -43,79 +48,102 @@ def lasso_path(
     penalty: Array | float,
     multiples: Iterable[float],
     tolerance: float = TOLERANCE,
+    rho: float | None = None,
 ) -> Iterator[Solution]:
-    """Solve for each of several distinct multiples of `penalty`, starting from the last answers."""
-    shape = cross.shape
-    unit = np.broadcast_to(penalty, shape).reshape(-1, *shape[-2:]).copy()
-    gram, cross = gram.reshape(-1, *gram.shape[-2:]), cross.reshape(unit.shape)
-    ridge = _ridge_step(gram, cross, 1.0)
-    state, slope, last = np.zeros(unit.shape), np.zeros(unit.shape), None
-    for multiple in multiples:
+    """Solve for each of several distinct multiples of `penalty`, starting from the last answers.
+
+    It works in the precision of `gram`. `rho`, the ridge step's weight, changes only the route
+    to the answer; by default it suits the spread of the Gram matrix's eigenvalues.
+    """
+    shape, kind = cross.shape, gram.dtype
+    gram, cross = gram.reshape(-1, *gram.shape[-2:]), cross.reshape(-1, *shape[-2:])
+    penalty = np.broadcast_to(penalty, shape).reshape(cross.shape).astype(kind)
+    weight = np.maximum(_size(gram) / gram.shape[-1] ** 0.5, 0.1) if rho is None else rho
+    patience = 3 * ROUND if rho is None else ROUND
+    matrix, unit, centre = _ridge_step(gram, weight), penalty / weight, -cross / weight
+    past: list[float] = []
+    state, change = centre, np.zeros_like(centre)
+    for multiple in map(float, multiples):
         threshold, before = multiple * unit, state
+        box = centre - threshold, centre + threshold
+        stride = (multiple - past[-1]) / (past[-1] - past[-2]) if len(past) > 1 else 0
         # Until a path enters or leaves the model, the state is exactly linear in the penalty.
-        state = before + slope * (0 if last is None else multiple - last)
-        gap = _iterate(state, *ridge, threshold, tolerance)
+        guess = before + change * stride
+        if rho is None and gram.shape[-1] >= _LARGE:
+            guess = _roughly(guess, matrix, box)
+        state, gap = _iterate(guess, matrix, box, tolerance, patience)
         if gap.any():
-            slow = gap > tolerance
-            state[slow], gap[slow] = _persevere(
-                state[slow], gram[slow], cross[slow], threshold[slow], tolerance
+            slow, taken = gap > tolerance, _clip(state, box)
+            start = ((state - taken)[slow], (cross + weight * taken)[slow])
+            sparse, gradient, gap[slow] = _persevere(
+                *start, gram[slow], cross[slow], multiple * penalty[slow], tolerance
             )
-        if last is not None:
-            slope = (state - before) * (1 / (multiple - last))
-        last = multiple
-        coefficients = state - _clip(state, threshold)
+            state[slow] = (
+                sparse + centre[slow] + gradient / np.broadcast_to(weight, state.shape)[slow]
+            )
+        change = state - before
+        past.append(multiple)
+        coefficients = state - _clip(state, box)
         yield Solution(coefficients.reshape(shape), (gap <= tolerance).reshape(shape[:-2]))
 
 
-def _clip(state: Array, threshold: Array) -> Array:
+def _clip(state: Array, box: tuple[Array, Array], out: Array | None = None) -> Array:
     """What soft thresholding takes away; the rest of the state is the coefficient."""
-    return np.maximum(np.minimum(state, threshold), -threshold)
+    out = np.minimum(state, box[1], out=out)
+    return np.maximum(out, box[0], out=out)
 
 
-def _ridge_step(gram: Array, cross: Array, rho: Array | float) -> tuple[Array, Array]:
-    """The ridge regression towards a point r, as `offset + r @ matrix`."""
-    inverse = np.linalg.inv(gram + rho * np.eye(gram.shape[-1]))
-    return rho * inverse, cross @ inverse
+def _ridge_step(gram: Array, rho: Array | float) -> Array:
+    """The matrix that a reflected state passes through in one relaxed step."""
+    eye = np.eye(gram.shape[-1], dtype=gram.dtype)
+    return RELAXATION * (rho * np.linalg.inv(gram + rho * eye) - eye / 2)
 
 
 def _iterate(
-    state: Array, matrix: Array, offset: Array, threshold: Array, tolerance: float
-) -> Array:
-    """Improve `state` in place for up to one round; return how far each problem still moves."""
-    floor = -threshold
-    taken, sparse, move = np.empty_like(state), np.empty_like(state), np.empty_like(state)
-    for _ in range(ROUND):
-        np.maximum(np.minimum(state, threshold, out=taken), floor, out=taken)
-        np.subtract(state, taken, out=sparse)
-        np.matmul(np.subtract(sparse, taken, out=taken), matrix, out=move)
-        move += offset
-        move -= sparse
-        move *= RELAXATION
-        state += move
-        if move.max() <= tolerance and move.min() >= -tolerance:
-            return np.zeros(len(state))
-    return np.abs(move).max(axis=(1, 2))
+    state: Array, matrix: Array, box: tuple[Array, Array], tolerance: float, patience: int
+) -> tuple[Array, Array]:
+    """The state, which is used up, after one round; and how far each problem still moves."""
+    taken, work, new = np.empty((3, *state.shape), state.dtype)
+    worst, kept = 0, state.dtype.type(1 - RELAXATION / 2)
+    for _ in range(patience):
+        _clip(state, box, taken)
+        np.subtract(np.subtract(state, taken, out=work), taken, out=work)
+        np.matmul(work, matrix, out=new)
+        new += np.multiply(state, kept, out=work)
+        state, new = new, state
+        # While the entry that last moved most still moves, the others need no look.
+        if abs(state.item(worst) - new.item(worst)) <= tolerance:
+            worst = int(np.abs(np.subtract(state, new, out=work), out=work).argmax())
+            if work.item(worst) <= tolerance:
+                return state, np.zeros(len(state))
+    return state, np.abs(state - new).max(axis=(1, 2)).astype(float)
+
+
+def _roughly(state: Array, matrix: Array, box: tuple[Array, Array]) -> Array:
+    state, matrix, low, high = (part.astype(np.float32) for part in (state, matrix, *box))
+    return _iterate(state, matrix, (low, high), 1e-6, ROUND)[0].astype(float)
 
 
 def _persevere(
-    state: Array, gram: Array, cross: Array, penalty: Array, tolerance: float
-) -> tuple[Array, Array]:
+    sparse: Array, gradient: Array, gram: Array, cross: Array, penalty: Array, tolerance: float
+) -> tuple[Array, Array, Array]:
     """Finish ill-conditioned problems, tuning each one's ridge weight rho between rounds."""
-    gradient = _clip(state, penalty)
-    sparse = state - gradient
-    rho, gap = np.full((len(state), 1, 1), 0.3), np.full(len(state), np.inf)
+    sparse, gradient = sparse.astype(float), gradient.astype(float)
+    rho, gap = np.full((len(gram), 1, 1), 0.3), np.full(len(gram), np.inf)
     for done in range(MAX_ROUNDS):
         if not (i := np.flatnonzero(gap > tolerance)).size:
             break
-        threshold, trial = penalty[i] / rho[i], sparse[i] + gradient[i] / rho[i]
-        gap[i] = _iterate(trial, *_ridge_step(gram[i], cross[i], rho[i]), threshold, tolerance)
-        taken = _clip(trial, threshold)
+        centre, threshold = -cross[i] / rho[i], penalty[i] / rho[i]
+        box, scaled = (centre - threshold, centre + threshold), gradient[i] / rho[i]
+        matrix = _ridge_step(gram[i], rho[i])
+        state, gap[i] = _iterate(sparse[i] + scaled + centre, matrix, box, tolerance, ROUND)
+        taken = _clip(state, box)
         # Progress is fastest when the coefficients and the scaled gradient move equally far.
         # The adjustment fades, because convergence is guaranteed only for a steady rho.
-        balance = _size(taken - gradient[i] / rho[i]) / _size(trial - taken - sparse[i])
-        sparse[i], gradient[i] = trial - taken, taken * rho[i]
+        balance = _size(taken - centre - scaled) / _size(state - taken - sparse[i])
+        sparse[i], gradient[i] = state - taken, (taken - centre) * rho[i]
         rho[i] = np.clip(rho[i] * np.clip(balance, 0.05, 20) ** (5 / (10 + done)), 1e-6, 1e2)
-    return sparse + gradient, gap
+    return sparse, gradient, gap
 
 
 def _size(change: Array) -> Array:
