@@ -5,6 +5,8 @@ built on systems with seeds below 100; the default first seed is 3000.
 """
 
 import sys
+from functools import partial
+from itertools import product
 
 import pandas as pd
 
@@ -22,7 +24,17 @@ def system(p: int, seed: int, dense: bool = False) -> tsp.CLPN:
         return tsp.datasets.random_system(
             p, n_paths=round(0.6 * p * (p - 1)), radius=None, rng=seed
         )
-    return tsp.datasets.random_system(p, radius=0.827 if p == 22 else None, rng=seed)
+    return tsp.datasets.random_system(
+        p, n_paths=min(53 * p // 22, p * (p - 1) // 3), radius=0.827 if p == 22 else None, rng=seed
+    )
+
+
+FAMILIES = {
+    "22 random": partial(system, 22),
+    "9 random": partial(system, 9),
+    "9 dense": partial(system, 9, dense=True),
+    "paper": lambda seed: tsp.datasets.paper_system(),
+}
 
 
 def penalties() -> pd.DataFrame:
@@ -56,28 +68,29 @@ def rivals() -> pd.DataFrame:
     factor, traits = [sim.CommonCause(0.7)], [sim.StableTraits(0.5)]
     designs = {
         "general factor": (factor, 3000, 2, "severity"),
-        "general factor, 0-4 items": ([*factor, sim.Ordinal()], 3000, 2, "severity"),
         "no factor": ([], 500, 2, "severity"),
         "stable traits": (traits, 1000, 4, "within"),
-        "stable traits, 0-4 items": ([*traits, sim.Ordinal()], 1000, 4, "within"),
         "no traits": ([], 250, 4, "within"),
     }
     rows = {}
-    for name, (changes, n, waves, estimator) in designs.items():
+    for (name, (changes, n, waves, estimator)), family in product(designs.items(), FAMILIES):
         draws = [
             sim.stress_test(
-                sim.Scenario(system(22, seed), *changes),
+                sim.Scenario(FAMILIES[family](seed), *changes),
                 sizes=n,
                 estimator=["lagged", estimator],
                 n_waves=waves,
-                n_datasets=8,
+                n_datasets=4,
                 n_population=2000,
                 rng=seed,
             ).draws
             for seed in SEEDS
         ]
         means = pd.concat(draws).groupby("estimator")["spearman"].mean()
-        rows[name, n, waves, estimator] = {"lagged": means["lagged"], "added": means[estimator]}
+        rows[name, n, waves, estimator, family] = {
+            "lagged": means["lagged"],
+            "added": means[estimator],
+        }
     return pd.DataFrame(rows).T
 
 

@@ -72,3 +72,11 @@ def test_em_changes_nothing_without_gaps_and_little_with_them(study, as_panel):
     values[np.random.default_rng(1).random(values.shape) < 0.03] = np.nan
     em = tsp.fit(as_panel(values), penalty="cv", missing="em", rng=1).B
     np.testing.assert_allclose(em, complete, atol=0.08)
+
+
+@pytest.mark.parametrize("rule", ["cv", "cv-1se"])
+def test_the_short_cuts_of_a_batch_choose_the_same_penalties(study, rule):
+    sample = Sample(study(120, 8)).resampled(6, np.random.default_rng(1))
+    together, rng = Lagged(rule).fit(sample, 2).penalties, np.random.default_rng(2)
+    alone = [Lagged(rule).fit(sample.member((i,)), rng).penalties for i in range(6)]
+    np.testing.assert_allclose(together, alone)

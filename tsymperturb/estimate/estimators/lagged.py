@@ -26,7 +26,8 @@ from .base import Estimator
 class Lagged(Estimator):
     """Three or more waves are pooled: each is centred, and their transitions share one B.
 
-    For another kind of regression, override `paths`, `methods`, `limit` and `label`.
+    For another kind of regression, override `paths`, `methods`, `limit`, `label` and
+    `other_penalties`.
     """
 
     name = "lagged"
@@ -82,6 +83,11 @@ class Lagged(Estimator):
     def derived(self, cov: Array, p: int) -> Array | None:
         """[..., predictor, source]: weighted sums of the sources, to enter without a penalty."""
         return None
+
+    def baseline(self) -> Estimator:
+        # A subclass with paths of its own would ignore the penalty that removes them.
+        plain = type(self).paths is not Lagged.paths
+        return Lagged(missing=self.missing).baseline() if plain else super().baseline()
 
     def methods(self) -> list[str]:
         return [

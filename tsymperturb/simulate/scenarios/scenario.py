@@ -100,16 +100,18 @@ class Scenario:
         options: dict[str, Any] = description | {"scale": scale, "ranges": None}
         return Panel(self.recorded(n, waves, generator(rng)).scores, **options)
 
-    def truth(self, plan: Plan | None = None, *, rng: Seed = None) -> Truth:
+    def truth(self, plan: Plan | None = None, *, waves: int = 2, rng: Seed = None) -> Truth:
         """Rank the targets by really intervening on 20,000 simulated people.
 
         Each symptom in turn is set to its anchor in everyone, with all else about them kept, and
         the fall in their true later symptoms is measured. Five utilities follow from those
         responses directly. Combination value adds them in pairs, which is exact because no change
         makes two sources interact. Communication needs paths, so it uses each response divided by
-        the distance removed, standardised as in a fit.
+        the distance removed, standardised as in a fit. With more than two `waves`, the effects are
+        those of the average transition, which is what a fit to all the waves estimates.
         """
-        design, system = resolve(plan, self.model), self.true_system(child_seeds(rng, 1)[0])
+        design = resolve(plan, self.model)
+        system = self.true_system(child_seeds(rng, 1)[0], integer(waves, "waves", 2, 100))
         table, order = ranked_table(evaluate(system, design), design)
         responses = pd.DataFrame(
             all_responses(system, design)[design.candidates].T,
