@@ -8,7 +8,7 @@ from ..core.errors import counted, listing
 from ..core.wording import percent, series
 from ..estimate.attrition import SEE_ATTRITION
 from ..uncertainty.stability import LEAST_CS, PREFERRED_CS
-from . import readings, transitions
+from . import groups, readings, transitions
 from .naming import leaders, names, span, spoken_names
 from .parts import NO_RESAMPLING, Parts
 from .verdict import unsupported
@@ -84,6 +84,7 @@ def checks(result: Parts) -> dict[str, str]:
     found = {"Worsening": harm_by_leaders(result)}
     found |= {"Robustness": REPEATS_ANYWAY} if unsupported(result) else robustness(result)
     found["Penalty"] = readings.adaptive_advice(result)
+    found["Groups"] = " ".join(groups.findings(result))
     found["Other waves"] = " ".join(transitions.findings(result))
     found["Not checked"] = " ".join(_skipped(result))
     return {name: text for name, text in found.items() if text}

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..compare.groups import GroupComparison
 from ..compare.transitions import WaveComparison
 from ..data.description import Description
 from ..data.panel import Panel
@@ -55,6 +56,7 @@ class Parts:
     description: Description | None = None
     differences: dict[str, Differences] = field(default_factory=dict)
     group: tuple[str, ...] = ()
+    groups: tuple[GroupComparison, ...] = ()
     transitions: dict[str, CLPN] = field(default_factory=dict)
 
     @property

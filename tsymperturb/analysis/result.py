@@ -37,6 +37,8 @@ class Analysis(Parts, Result):
     differences
         By measure, the result of `differences` among the 30 highest values or strongest paths.
         The centralities leave out the autoregressive paths.
+    group, groups
+        The groupings that were named, and `compare_groups` for each comparison of them.
     transitions, wave_signals
         With three or more waves, the model of each transition that could be fitted, and
         `check_signal` against persistence alone for each that could be tested.

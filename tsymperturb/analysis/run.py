@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
+from ..compare.groups import GroupComparison, compare_groups
 from ..compare.transitions import compare_waves
 from ..core.arguments import Names, distinct_names, integer
 from ..core.errors import InputError
@@ -31,7 +32,7 @@ from ..uncertainty.random_weights import weight_sensitivity
 from ..uncertainty.sensitivity import sensitivity_of
 from ..uncertainty.signal import Signal, check_signal
 from ..uncertainty.stability import DROPPED, stability_of
-from . import readings
+from . import groups, readings
 from .parts import NO_RESAMPLING, Parts
 from .result import Analysis
 
@@ -67,7 +68,8 @@ def analyze(
     plan
         As for `score`.
     group
-        One or more of the panel's groups, whose networks and rankings are compared.
+        One or more of the panel's groups, for `compare_groups`. With more than two values, each
+        is compared with the largest.
     n_resamples
         How many resamples the bootstrap draws; `stability` draws as many, up to 1,000. With 0,
         these two, the signal test and the random utility weights are all left out.
@@ -90,8 +92,9 @@ def analyze(
     n_resamples = integer(n_resamples, "n_resamples (--bootstrap)", 0)
     refuse_above(n_resamples, MAX_RESAMPLES, "Resamples", "1,000 are enough for most studies.")
     seed = integer(rng, "rng (--seed)", 0)
-    groups = () if group is None else tuple(distinct_names(group, "group (--group)"))
+    named = () if group is None else tuple(distinct_names(group, "group (--group)"))
     fit = fitted(panel, waves, checked_estimator(penalty, missing, estimator), seed)
+    compared = groups.comparisons(panel, named)
     run = _Run(fit, n_resamples, {"rng": seed, "n_jobs": n_jobs, "progress": progress})
     parts = Analysis(
         panel,
@@ -101,7 +104,7 @@ def analyze(
         skipped=run.skipped,
         seed=seed,
         estimator=fit.estimator,
-        group=groups,
+        group=named,
     )
     parts = replace(parts, **_resampling(parts, run), **_readings(parts, run))
     if on_verdict:
@@ -112,6 +115,7 @@ def analyze(
         **_descriptions(parts, run),
         **_waves(parts, run),
         differences=_differences(parts),
+        groups=_groups(parts, run, compared),
     )
 
 
@@ -218,6 +222,29 @@ def _differences(parts: Parts) -> dict[str, Differences]:
         if measure != "bridge_expected_influence" or parts.model.modules.nunique() > 1
     }
     return {measure: test for measure, test in tests.items() if len(test.table)}
+
+
+def _groups(
+    parts: Parts, run: _Run, compared: list[tuple[str, tuple[Any, Any]]]
+) -> tuple[GroupComparison, ...]:
+    compare = partial(
+        compare_groups,
+        parts.panel,
+        plan=parts.scores.plan,
+        waves=parts.fitted.waves,
+        estimator=parts.estimator,
+        n_resamples=run.n_resamples,
+        **run.work,
+    )
+    found = [
+        run.side(
+            f"the comparison by {groups.title(group, levels)}",
+            partial(compare, group, levels=levels),
+            random=True,
+        )
+        for group, levels in compared
+    ]
+    return tuple(filter(None, found))
 
 
 def _waves(parts: Parts, run: _Run) -> dict[str, Any]:

@@ -5,13 +5,21 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
+from ..compare.trial import TrialCheck
 from ..core.errors import CAUTION
+from ..data.people import label
 from . import findings, readings
+from .naming import names
 from .parts import Parts
 from .verdict import alerts, notes, rivals, verdict
 
 ALERTS = "Check before you go on"
 RIVALS = "Does something simpler explain the data?"
+EFFECTS = ("engagement", "predicted", "observed", "gap")
+TRIAL_CAUTION = (
+    "The arms' differences are effects of this treatment. The network's predictions are "
+    "model-implied hypotheses, not treatment effects."
+)
 
 
 class Bullets(NamedTuple):
@@ -46,6 +54,21 @@ def closing(result: Parts, said: Collection[str] = ()) -> list[Block]:
         findings.basis(result) | findings.checks(result),
         *_bullets("Notes", notes(result), {*said, *alerts(result)}),
         CAUTION,
+    ]
+
+
+def trial(check: TrialCheck, said: Collection[str] = ()) -> list[Block]:
+    """A trial's verdict, its effects and its notes."""
+    table = check.table.rename(index=names(check.model))
+    shown = table[list(EFFECTS)].map("{:z.2f}".format).rename(columns=str.capitalize)
+    shown["Adjusted p"] = table["p_adjusted"].map("{:.3f}".format)
+    return [
+        check.headline,
+        check.verdict.removeprefix(check.headline).strip(),
+        f"Each effect is {label(check.control)} minus {label(check.treated)}, in the item's points.",
+        shown.rename_axis("Symptom").reset_index(),
+        *_bullets("Notes", check.notes, said),
+        TRIAL_CAUTION,
     ]
 
 

@@ -13,7 +13,7 @@ from .document import Document, Section, Text
 from .folder import output_folder
 from .publish import FIGURE_FORMATS, FOOTER, PAGE, Formats, publish
 from .references import references
-from .sections import centralities, checks, differences, sample, targets, waves
+from .sections import centralities, checks, differences, groups, sample, targets, waves
 from .sections.limits import limits
 from .sections.methods import methods
 from .sections.opening import opening
@@ -25,6 +25,7 @@ FIGURES = (
     *("network", "ranking", "profile", "responses", "dose-curves", "pairs", "blocked-edges"),
     *("centrality", "signal", "rank-distribution", "edge-intervals", "stability", "sensitivity"),
     *("random-weights", "wave-agreement", "rivals", "centralities"),
+    *groups.FIGURES,
     *(name for name, *_ in differences.DRAWN.values()),
 )
 """Every figure that a report may have."""
@@ -58,6 +59,7 @@ def document(
         sections=[
             opening(subject, alerts, inputs.get("simulated", False)),
             results(subject),
+            *filter(None, [groups.groups(subject)]),
             Section("methods", "Methods", [Text(paragraph) for paragraph in paragraphs]),
             limits(subject),
             references(" ".join(paragraphs)),

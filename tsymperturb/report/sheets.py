@@ -7,7 +7,10 @@ import pandas as pd
 
 from ..analysis import findings, readings
 from ..analysis.parts import Parts
+from ..compare.groups import GroupComparison
+from ..data.people import label
 from ..scoring.centrality import centrality
+from ..uncertainty.bootstrap import Bootstrap
 from .document import Sheet
 
 _PATHS = "The source at the earlier wave predicts the outcome at the later one."
@@ -38,6 +41,13 @@ def transitions(result: Parts) -> pd.DataFrame | None:
     return table.assign(p_value=pd.Series(tests)) if tests else table
 
 
+def cs_coefficients(result: Parts) -> pd.DataFrame | None:
+    if (found := result.stability) is None:
+        return None
+    both = {"cs": found.cs, "cs_cross_lagged": found.cs_cross_lagged}
+    return pd.DataFrame(both, found.cs.index).rename_axis("measure")
+
+
 def stacked(tables: dict[Any, pd.DataFrame], *names: str) -> pd.DataFrame | None:
     """Tables one under another, with their keys in the first columns."""
     if not tables:
@@ -55,6 +65,27 @@ def _permutations(result: Parts) -> pd.DataFrame | None:
         return None
     drawn = pd.Index(["observed", *range(1, len(result.signal.null) + 1)], name="permutation")
     return pd.DataFrame({"statistic": [result.signal.statistic, *result.signal.null]}, drawn)
+
+
+def _by_comparison(
+    result: Parts, table: Callable[[GroupComparison], pd.DataFrame]
+) -> pd.DataFrame | None:
+    tables = {(c.group, *map(label, c.levels)): table(c) for c in result.groups}
+    return stacked(tables, "group", "first_level", "second_level")
+
+
+def _by_level(result: Parts, table: Callable[[Bootstrap], pd.DataFrame]) -> pd.DataFrame | None:
+    def both(found: GroupComparison) -> pd.DataFrame:
+        return pd.concat({label(v): table(b) for v, b in found.bootstraps.items()}, names=["level"])
+
+    return _by_comparison(result, both)
+
+
+def _group_tests(result: Parts) -> pd.DataFrame | None:
+    columns = ["people_first", "people_second", "statistic", "p_value"]
+    return _by_comparison(
+        result, lambda c: pd.DataFrame([[*c.sizes, c.statistic, c.p_value]], columns=columns)
+    )
 
 
 SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
@@ -167,8 +198,8 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
         lambda r: r.stability and r.stability.correlations,
     ),
     "tables/cs-coefficients.csv": (
-        "The correlation-stability (CS) coefficient of each measure.",
-        lambda r: r.stability and r.stability.cs.rename_axis("measure").to_frame(),
+        "Correlation-stability (CS) coefficients, also without the autoregressive paths.",
+        cs_coefficients,
     ),
     "tables/sensitivity.csv": (
         "Agreement with the ranking when one choice is changed at a time.",
@@ -181,6 +212,23 @@ SHEETS: dict[str, tuple[str, Callable[[Parts], Any]]] = {
     "tables/random-weights.csv": (
         "The ranks under random utility weights.",
         lambda r: r.weight_sensitivity and r.weight_sensitivity.table,
+    ),
+    "tables/groups.csv": ("The overall test of each comparison of groups.", _group_tests),
+    "tables/group-targets.csv": (
+        "Each target in the first and the second group, and its difference in tVPPS.",
+        lambda r: _by_comparison(r, lambda found: found.table),
+    ),
+    "tables/group-paths.csv": (
+        f"Each unpenalised path in the first and the second group, and its difference. {_PATHS}",
+        lambda r: _by_comparison(r, lambda found: found.paths),
+    ),
+    "tables/group-rankings.csv": (
+        "Each group's own ranking, with its intervals.",
+        lambda r: _by_level(r, lambda resampled: resampled.table),
+    ),
+    "tables/group-edges.csv": (
+        f"Each group's paths that are not zero. {_PATHS}",
+        lambda r: _by_level(r, lambda resampled: resampled.edges.query("weight != 0")),
     ),
     "tables/transitions.csv": ("Each transition between neighbouring waves.", transitions),
     "tables/transition-edges.csv": (

@@ -1,5 +1,7 @@
 """The checks of the ranking, one by one."""
 
+import pandas as pd
+
 from ... import plot
 from ...core.notes import about
 from ...uncertainty.stability import LEAST_CS, PREFERRED_CS
@@ -68,7 +70,8 @@ def _bootstrap(subject: Subject) -> list[Block | None]:
 def _stability(subject: Subject) -> list[Block | None]:
     if (stability := subject.result.stability) is None:
         return []
-    cs = stability.cs.rename(heading).rename_axis("measure").to_frame("CS coefficient")
+    both = {"As in the figure": stability.cs, "Cross-lagged paths only": stability.cs_cross_lagged}
+    cs = pd.DataFrame(both, stability.cs.index).rename(index=heading).rename_axis("measure")
     return [
         Figure(
             "stability",
@@ -84,7 +87,8 @@ def _stability(subject: Subject) -> list[Block | None]:
             "Correlation-stability (CS) coefficients",
             cs,
             f"By convention {LEAST_CS} is the least that is accepted, and {PREFERRED_CS} is "
-            "preferred. These centralities include the autoregressive path.",
+            "preferred. In the figure a centrality includes the autoregressive path. The last "
+            "column goes with the table of centralities, which leaves it out.",
             "tables/cs-coefficients.csv",
         ),
         subject.remarks(about(stability.notes, "resamples")),

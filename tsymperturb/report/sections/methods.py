@@ -8,8 +8,15 @@ from ...analysis.naming import span
 from ...analysis.parts import Parts
 from ...core.errors import counted
 from ...core.wording import measure_name, series, wave_names
+from ...data.panel import Panel
 from ...data.provenance import Provenance
+from ...model.records import Estimation
 from ...scoring.plan import resolve
+
+BY_EM = (
+    "Means and covariances were estimated by maximum likelihood (the EM algorithm), assuming that "
+    "values were missing at random."
+)
 
 
 def methods(result: Parts) -> list[str]:
@@ -19,7 +26,8 @@ def methods(result: Parts) -> list[str]:
         "The results are model-implied hypotheses, not treatment effects."
     )
     network = [_network(result), *preparation(result.panel.provenance), *_people(result)]
-    paragraphs = [*network, *_fitting(result)], _scoring(result), [*_checking(result), closing]
+    network += [*result.estimator.methods(), *design(result.panel, result.fitted)]
+    paragraphs = network, _scoring(result), [*_checking(result), closing]
     return [" ".join(sentences) for sentences in paragraphs]
 
 
@@ -88,15 +96,13 @@ def _people(result: Parts) -> list[str]:
             "pairs of visits in all)."
         )
     if fitted.missing == "em":
-        lines.append(
-            "Means and covariances were estimated by maximum likelihood (the EM algorithm), "
-            "assuming that values were missing at random."
-        )
+        lines.append(BY_EM)
     return lines
 
 
-def _fitting(result: Parts) -> list[str]:
-    panel, fitted, lines = result.panel, result.fitted, [*result.estimator.methods()]
+def design(panel: Panel, fitted: Estimation) -> list[str]:
+    """Covariates, survey weights and clusters."""
+    lines = []
     if len(covariates := panel.covariates.columns):
         lines.append(f"We adjusted for {series(covariates)}, without a penalty.")
     if fitted.effective_size:
@@ -213,6 +219,7 @@ def _checking(result: Parts) -> list[str]:
         count, possible = len(result.waves.transitions), len(result.panel.waves) - 1
         which = f"The {count}" if count == possible else f"{count} of the {possible}"
         lines.append(f"{which} transitions between waves were fitted separately and compared.")
+    lines += dict.fromkeys(line for found in result.groups for line in found.methods())
     bridge = ", and bridge expected influence (Jones et al., 2021)"
     lines.append(
         "From the standardised cross-lagged paths we computed strength and expected influence "

@@ -28,6 +28,8 @@ _HEADINGS = {
     "single_partner": "Partner alone",
     "p_value": "p",
     "p_adjusted": "Adjusted p",
+    "tvpps_first": "tVPPS first",
+    "tvpps_second": "tVPPS second",
     "sd": "SD",
     "n": "n",
 }

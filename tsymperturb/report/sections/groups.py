@@ -1,0 +1,87 @@
+"""The comparisons of groups that the user asked for."""
+
+import pandas as pd
+
+from ... import plot
+from ...analysis.groups import MOST_COMPARISONS, title
+from ...compare.groups import GroupComparison
+from ...data.people import label
+from ..document import Block, Figure, Section, Text, section
+from .subject import Subject
+
+_SUFFIXES = ["", *(f"-{number}" for number in range(2, MOST_COMPARISONS + 1))]
+FIGURES = [f"group-{kind}{suffix}" for suffix in _SUFFIXES for kind in ("rankings", "networks")]
+_SHOWN = 5
+
+
+def groups(subject: Subject) -> Section | None:
+    result = subject.result
+    if not result.group:
+        return None
+    failed = [
+        Text(subject.phrase(reason), lead=f"Could not run {part}.")
+        for part, reason in result.skipped.items()
+        if part.startswith("the comparison by")
+    ]
+    each = [
+        section(
+            f"group{suffix}",
+            f"By {title(found.group, found.levels)}",
+            *_blocks(subject, found, suffix),
+        )
+        for found, suffix in zip(result.groups, _SUFFIXES, strict=False)
+    ]
+    return section("groups", "Groups", subject.reminder("groups"), *failed, *each)
+
+
+def _blocks(subject: Subject, found: GroupComparison, suffix: str) -> list[Block | None]:
+    first, second = (f"{found.group} {label(level)}" for level in found.levels)
+    sizes = f"We compared {first} ({found.sizes.iloc[0]:,} people) with {second} ({found.sizes.iloc[1]:,})."
+    top = min(subject.top, 10)
+    how = (
+        f"First is {first}, second is {second}, and a difference is first minus second. Low and "
+        "high are the ends of its 95% interval. The adjusted p allows for testing every"
+    )
+    return [
+        Text(f"{sizes} {found.verdict}"),
+        Figure(
+            f"group-rankings{suffix}",
+            "The ranking in each group",
+            lambda: plot.groups(found, top=top),
+            f"The leading targets' ranks with their intervals, for {first} and for {second}.",
+            "Dots are ranks, and bands hold 95% of the resampled ranks. Two different leaders are "
+            "not by themselves a difference between the groups.",
+            ["tables/group-rankings.csv"],
+        )
+        if subject.ranked
+        else None,
+        subject.table(
+            f"group-targets{suffix}",
+            "The leading targets of each group",
+            _leading(found.table),
+            f"{how} target.",
+            "tables/group-targets.csv",
+            digits=1,
+        ),
+        Figure(
+            f"group-networks{suffix}",
+            "Both networks in one layout",
+            lambda: plot.group_networks(found),
+            f"The cross-lagged networks of {first} and of {second}.",
+            "A penalty keeps fewer paths in a smaller group, so judge by the tests and not by eye.",
+            ["tables/group-edges.csv"],
+        ),
+        subject.table(
+            f"group-paths{suffix}",
+            "The paths that differ most clearly",
+            found.paths.head(_SHOWN).drop(columns=["se", "p_value"]),
+            f"{how} path.",
+            "tables/group-paths.csv",
+        ),
+        subject.remarks(found.notes),
+    ]
+
+
+def _leading(targets: pd.DataFrame) -> pd.DataFrame:
+    best = targets[["rank_first", "rank_second"]].min(axis=1).nsmallest(_SHOWN)
+    return targets.loc[best.index].drop(columns="p_value")
