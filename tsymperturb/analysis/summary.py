@@ -65,7 +65,7 @@ def trial(check: TrialCheck, said: Collection[str] = ()) -> list[Block]:
     return [
         check.headline,
         check.verdict.removeprefix(check.headline).strip(),
-        f"Each effect is {label(check.control)} minus {label(check.treated)}, in the item's points.",
+        f"Each effect is {label(check.control)} minus {label(check.treated)}, in points.",
         shown.rename_axis("Symptom").reset_index(),
         *_bullets("Notes", check.notes, said),
         TRIAL_CAUTION,

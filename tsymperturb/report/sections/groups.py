@@ -36,7 +36,8 @@ def groups(subject: Subject) -> Section | None:
 
 def _blocks(subject: Subject, found: GroupComparison, suffix: str) -> list[Block | None]:
     first, second = (f"{found.group} {label(level)}" for level in found.levels)
-    sizes = f"We compared {first} ({found.sizes.iloc[0]:,} people) with {second} ({found.sizes.iloc[1]:,})."
+    n_first, n_second = found.sizes
+    sizes = f"We compared {first} ({n_first:,} people) with {second} ({n_second:,})."
     top = min(subject.top, 10)
     how = (
         f"First is {first}, second is {second}, and a difference is first minus second. Low and "
