@@ -2,10 +2,10 @@
 
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ... import plot
 from ...core.parallel import run
@@ -29,21 +29,27 @@ def draw_all(
     """Lay each figure out once, and encode it in each of these formats."""
     from joblib import parallel_config
 
+    # Naming `page` loads Matplotlib now, and not in the first job, by which `run` judges the time.
+    work = partial(_draw, partial(plot.page, INCHES), kinds)
+    shorter = "Fewer formats, or none (figures), would shorten it"
     # Matplotlib's settings are global, so the workers must be processes, whatever else is set up.
     with parallel_config(backend="loky"):
-        label = "Drawing" if progress else ""
-        drawn = list(run(partial(_draw, kinds), figures, n_jobs=n_jobs, progress=label))
+        drawn = list(
+            run(work, figures, n_jobs=n_jobs, progress=progress, name="Drawing", shorter=shorter)
+        )
     for message, category in dict.fromkeys(each for _, raised in drawn for each in raised):
         warnings.warn(message, category, stacklevel=2)
     return {figure.name: picture for figure, (picture, _) in zip(figures, drawn, strict=True)}
 
 
-def _draw(kinds: Sequence[str], figure: Figure) -> tuple[Picture, list[tuple[str, type[Warning]]]]:
+def _draw(
+    page: Callable[[], Any], kinds: Sequence[str], figure: Figure
+) -> tuple[Picture, list[tuple[str, type[Warning]]]]:
     """The picture, and any warnings, which a worker could not show."""
     with warnings.catch_warnings(record=True) as raised, tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("always", UserWarning)
         paths = {kind: Path(folder, f"{figure.name}.{kind}") for kind in kinds}
-        with plot.page(INCHES):
+        with page():
             axes = figure.draw()
         width, height = axes.figure.figure.get_size_inches()
         plot.save(axes, *paths.values())

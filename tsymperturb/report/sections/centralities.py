@@ -45,8 +45,9 @@ def _in_and_out(subject: Subject) -> list[Block]:
             "Strength and expected influence, out and in",
             lambda: plot.centralities(found, top=top),
             "A row for each symptom, with a panel for each centrality.",
-            "Symptoms are in order of out-strength. One that is high outwards predicts others, "
-            "and one that is high inwards is predicted by them.",
+            f"{'The symptoms' if len(table) <= top else f'The first {top} symptoms'} in order of "
+            "out-strength. One that is high outwards predicts others, and one that is high inwards "
+            "is predicted by them.",
             [file],
         ),
         subject.table("centrality-values", "Each symptom's centralities", table, note, file),
@@ -90,8 +91,8 @@ def _comparison(subject: Subject) -> list[Block]:
             "Out-strength against tVPPS",
             lambda: plot.centrality(comparison, top=top),
             "Each candidate's rank by out-strength against its rank by tVPPS.",
-            "Rows are in order of tVPPS. A dot off the diagonal is a symptom that out-strength "
-            "ranks differently.",
+            f"The rows are {subject.among(top)}, in order of tVPPS. A dot off the diagonal is a "
+            "symptom that out-strength ranks differently.",
             ["tables/centrality.csv"],
         ),
         subject.table(

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ... import plot
+from ...analysis.findings import REPEATS_ANYWAY
 from ...core.notes import about
 from ...uncertainty.stability import LEAST_CS, PREFERRED_CS
 from ..document import Block, Figure, Section, Text, section
@@ -21,7 +22,9 @@ def checks(subject: Subject) -> Section:
         section(part, title, subject.not_run(part), *blocks(subject))
         for part, (title, blocks) in questions.items()
     ]
-    return section("trust", "The checks in full", subject.reminder("trust"), *answers)
+    return section(
+        "trust", "The checks in full", subject.reminder("trust", REPEATS_ANYWAY), *answers
+    )
 
 
 def _signal(subject: Subject) -> list[Block | None]:
@@ -48,7 +51,7 @@ def _bootstrap(subject: Subject) -> list[Block | None]:
         "The ranks in the resamples",
         lambda: plot.rank_distribution(resampled, top=top),
         "A grid of targets by ranks, shaded by how often each rank occurred.",
-        "Each row shows how often a target took each rank. A long smear is an unsure rank.",
+        f"How often each of {subject.among(top)} took each rank. A long smear is an unsure rank.",
         ["tables/rank-distribution.csv"],
     )
     paths = Figure(

@@ -25,12 +25,6 @@ def differences(subject: Subject) -> Section | None:
     tests = subject.result.differences
     if not tests:
         return None
-    counts = [
-        f"{'Paths' if measure == 'edges' else measure_name(measure)}: "
-        f"{test.table['differs'].sum():,} of {counted(len(test.table), 'pair')} among the "
-        f"{len(test.values)} {'strongest' if measure == 'edges' else 'highest'}."
-        for measure, test in tests.items()
-    ]
     return section(
         "differences",
         "Difference tests",
@@ -41,20 +35,28 @@ def differences(subject: Subject) -> Section | None:
             "by chance. Read the pattern, or rely on a pair that you named beforehand. A pair "
             "that does not differ has not been shown to be equal. These pairs differ:"
         ),
-        subject.bullets(counts),
+        subject.bullets(map(_count, tests.values())),
         subject.bullets(
             dict.fromkeys(n for t in tests.values() for n in about(t.notes, "resamples"))
         ),
-        *(_figure(tests[measure], min(subject.top, 15)) for measure in DRAWN if measure in tests),
+        *(_figure(tests[measure]) for measure in DRAWN if measure in tests),
     )
 
 
-def _figure(test: Differences, top: int) -> Figure:
+def _count(test: Differences) -> str:
+    pairs = f"{test.table['differs'].sum():,} of {counted(len(test.table), 'pair')}"
+    if test.measure == "edges":
+        return f"The {len(test.values)} strongest paths: {pairs}."
+    some = f", among the {len(test.values)} highest" * (len(test.values) < len(test.model.symptoms))
+    return f"{measure_name(test.measure)}{some}: {pairs}."
+
+
+def _figure(test: Differences) -> Figure:
     name, what, how = DRAWN[test.measure]
     return Figure(
         name,
         f"Which {what} {how}",
-        lambda: plot.differences(test, top=top),
+        lambda: plot.differences(test, top=15),
         f"A grid of {what} against themselves, with the pairs that {how} marked.",
         f"A dark cell is a pair of {what} that {how}. The columns are the rows again, by number.",
         [FILE],

@@ -20,15 +20,16 @@ BY_EM = (
 
 
 def methods(result: Parts) -> list[str]:
-    """The data and the network, the ranking, and the checks: a paragraph each."""
+    """The data and the network, the ranking, its rivals and its checks: a paragraph each."""
     closing = (
         f"We used tsymperturb {__version__} with seed {result.seed}. "
         "The results are model-implied hypotheses, not treatment effects."
     )
     network = [_network(result), *preparation(result.panel.provenance), *_people(result)]
     network += [*result.estimator.methods(), *design(result.panel, result.fitted)]
-    paragraphs = network, _scoring(result), [*_checking(result), closing]
-    return [" ".join(sentences) for sentences in paragraphs]
+    rivals = [*(result.signal.methods() if result.signal else ()), *_readings(result)]
+    paragraphs = network, _scoring(result), rivals, [*_checking(result), closing]
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
 def preparation(done: Provenance) -> list[str]:
@@ -190,8 +191,7 @@ def _outcome_weights(result: Parts) -> str:
 
 
 def _checking(result: Parts) -> list[str]:
-    lines = result.signal.methods() if result.signal else []
-    lines += _readings(result)
+    lines = []
     if result.bootstrap:
         drawn = "clusters" if result.fitted.n_clusters else "people"
         lines.append(

@@ -1,7 +1,7 @@
 """Paragraphs for a paper's results section, with the two figures that it would print."""
 
 from ... import plot
-from ...analysis import findings, naming, transitions
+from ...analysis import findings, naming, readings, transitions
 from ...core.errors import counted
 from ...core.wording import percent, series, signed
 from ..document import Figure, Section, See, Text, section
@@ -10,13 +10,15 @@ from .subject import Subject
 
 def results(subject: Subject) -> Section:
     """A ranking that the data do not support is left to the supplement."""
-    waves = transitions.findings(subject.result)
+    result = subject.result
+    others = readings.agreement(result, subject.unsupported)
+    further = " ".join([others, *transitions.findings(result)]).strip()
     return section(
         "results",
         "Results",
         Text(_network(subject)),
         Text(_targets(subject)),
-        Text(" ".join(waves)) if waves else None,
+        Text(subject.phrase(further)) if further else None,
         _network_figure(subject),
         None if subject.unsupported else ranking_figure(subject),
     )

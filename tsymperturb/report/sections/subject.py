@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ...analysis import findings, naming
+from ...analysis import naming
 from ...analysis.parts import Parts
 from ...analysis.readings import cross_lagged_paths
 from ...analysis.verdict import Verdict, notes, verdict
@@ -95,11 +95,11 @@ class Subject:
         said = notes(self.result)
         return self.bullets(line for line in lines if line not in said)
 
-    def reminder(self, name: str) -> Callout | None:
+    def reminder(self, name: str, more: str = "") -> Callout | None:
         """The verdict again, where a bad one could be forgotten."""
         if not self.unsupported:
             return None
-        words = f"This is shown only for the record. {findings.REPEATS_ANYWAY}"
+        words = f"This is shown only for the record. {more}".strip()
         return Callout(f"{name}-reminder", "bad", self.verdict.headline, [Text(words)])
 
     def table(
