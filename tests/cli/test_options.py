@@ -57,3 +57,28 @@ def test_the_chosen_formats_are_written_and_no_others():
     assert Path("out/report.docx").is_file() and Path("out/tables.xlsx").is_file()
     run(f"analyze clean.csv {QUICK}")
     assert not [*Path("out").glob("*.??[cs]x"), *Path("out").glob("figures")]
+
+
+@pytest.mark.slow
+def test_groups_are_compared_in_the_report(survey):
+    said = run(f"analyze {survey} --waves 1 2 --group sex --bootstrap 100 {BARE}")
+    panel = tsp.read_panel("survey.csv", **ANSWERS, groups="sex")
+    own = tsp.compare_groups(panel, "sex", n_resamples=100, rng=1)
+    assert own.headline in said and own.headline in Path("out/report.html").read_text("utf-8")
+    run("repeat out --out again")
+    assert tables("again") == tables("out")
+
+
+def test_a_trial_is_checked_and_repeated(survey):
+    line = f"check-trial {survey} --arm arm --control usual --bootstrap 100 {BARE}"
+    assert "--treated" in refused(line)
+    assert "--waves" in refused(f"{line} --treated drug")
+    said = run(f"{line} --treated drug --waves 2 3 --seed 4 --format xlsx")
+    panel = tsp.read_panel("survey.csv", **ANSWERS, groups="arm")
+    arms = {"control": "usual", "treated": "drug"}
+    own = tsp.check_trial(panel, "arm", **arms, waves=(2, 3), n_resamples=100, rng=4)
+    assert said.startswith(own.headline)
+    written = pd.read_csv("out/trial.csv", index_col="symptom")
+    pd.testing.assert_frame_equal(written, own.table, check_index_type=False)
+    run("repeat out --out again")
+    assert tables("again") == tables("out") and Path("again/tables.xlsx").exists()

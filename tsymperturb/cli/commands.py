@@ -11,6 +11,7 @@ import pandas as pd
 from ..analysis import summary
 from ..analysis.parts import Parts
 from ..analysis.run import analyze
+from ..compare.trial import check_trial
 from ..core.errors import CAUTION, InputError
 from ..core.spreadsheet import write_csv
 from ..datasets.paper import paper_system
@@ -20,6 +21,7 @@ from ..report.contents import file_names, write_contents
 from ..report.folder import output_folder
 from ..report.publish import Formats
 from ..report.settings import Job
+from ..report.trial import trial_names, write_trial
 from . import terminal
 from .terminal import say
 
@@ -28,13 +30,14 @@ SIMULATED = "This study is simulated. Its symptom names are labels on invented n
 
 
 def run(job: Job, out: Path, n_jobs: int, also_read: Sequence[Path] = ()) -> None:
-    """Analyse a study's files into the folder `out`."""
-    names = file_names(job.formats, job.figures)
+    """Analyse a study's files, or check its trial, into the folder `out`."""
+    is_trial = job.command == "check-trial"
+    names = (trial_names if is_trial else file_names)(**job.output)
     with (
         terminal.plain_warnings() as warned,
         output_folder(out, names=names, inputs=[*job.files, *also_read]) as draft,
     ):
-        _analyze(job, draft, n_jobs, warned)
+        (_check_trial if is_trial else _analyze)(job, draft, n_jobs, warned)
     _point_to(out, job.formats)
 
 
@@ -98,8 +101,17 @@ def _analyze(job: Job, draft: Path, n_jobs: int, warned: list[str]) -> None:
     inputs = settings.describe_inputs(job, draft)
     result = analyze(panel, job.plan, **job.analysis, on_verdict=show_verdict, **work)
     terminal.show(summary.closing(result, warned))
-    output: dict[str, Any] = {"formats": job.formats, "figures": job.figures}
-    write_contents(result, draft, inputs=inputs, alerts=warned, **output, **work)
+    write_contents(result, draft, inputs=inputs, alerts=warned, **job.output, **work)
+
+
+def _check_trial(job: Job, draft: Path, n_jobs: int, warned: list[str]) -> None:
+    work: dict[str, Any] = {"n_jobs": n_jobs, "progress": terminal.is_watched()}
+    panel = job.read()
+    inputs = settings.describe_inputs(job, draft)
+    check = check_trial(panel, **job.analysis, **work)
+    terminal.show(summary.trial(check, warned))
+    settings.write(job, panel, draft, inputs)
+    write_trial(check, draft, panel=panel, inputs=inputs, alerts=warned, **job.output, **work)
 
 
 def _point_to(out: Path, formats: Sequence[str]) -> None:

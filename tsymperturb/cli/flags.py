@@ -178,6 +178,46 @@ def inspect(
 
 
 @_command
+@with_reader_flags
+def check_trial(
+    files: Files,
+    out: Out,
+    arm: Annotated[str, _flag("--arm", "COLUMN", "The column of randomised arms.")],
+    control: Annotated[str, _flag("--control", "ARM", "The control arm.")],
+    treated: Annotated[
+        str | None, _flag("--treated", "ARM", "The treated arm, if there are more than two.")
+    ] = None,
+    pair: Annotated[
+        tuple[str, str] | None, _flag("--waves", "A B", "Two waves after randomisation.")
+    ] = None,
+    estimator: Annotated[str, _flag("--estimator", "NAME", "Only lagged can be checked.")] = "lagged",
+    penalty: Penalty = "scaled",
+    missing: Missing = "complete",
+    bootstrap: Annotated[int, _flag("--bootstrap", "N", "Resamples.", min=1)] = 1000,
+    seed: Seed = 1,
+    jobs: Jobs = 1,
+    formats: Documents = None,
+    figures: Figures = None,
+    **reading: Any,
+) -> None:
+    """Set what the network predicts of a randomised treatment beside what happened."""
+    from . import commands
+
+    analysis = {
+        "arm": arm,
+        "control": control,
+        "treated": treated,
+        "waves": pair if reading["waves"] else None,
+        **_fitting(estimator, penalty, missing),
+        "n_resamples": bootstrap,
+        "rng": seed,
+    }
+    reading["groups"] = list(dict.fromkeys([arm, *(reading["groups"] or ())]))
+    job = _job(files, reading, pair, analysis=analysis, **_output(formats, figures))
+    commands.run(replace(job, command="check-trial"), out, jobs)
+
+
+@_command
 def demo(
     out: Out,
     bootstrap: Resamples = 1000,

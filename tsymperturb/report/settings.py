@@ -73,6 +73,10 @@ class Job:
     def reader_options(self) -> dict[str, Any]:
         return (self.reading or {}) | ({"symptoms": self.sheet} if self.sheet else {})
 
+    @property
+    def output(self) -> dict[str, Any]:
+        return {"formats": self.formats, "figures": self.figures}
+
     def read(self) -> Panel:
         if self.reading is None:
             return saved_panel.load(self.data[0])
@@ -183,6 +187,8 @@ def load(path: Path) -> Job:
 def _job(saved: dict[str, Any], path: Path) -> Job:
     command = choice(saved["command"], f"{path}'s command", tuple(_OPTIONS))
     positions(list(saved["analysis"]), _OPTIONS[command], f"{path}'s analysis", "key")
+    if command == "check-trial" and not {"arm", "control"} <= set(saved["analysis"]):
+        raise KeyError("arm and control")
     if (plan := saved["plan"]) is not None:
         positions(list(plan), [entry.name for entry in fields(Plan)], f"{path}'s plan", "key")
     if (reading := _restored(saved["reading"])) is not None:
