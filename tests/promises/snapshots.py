@@ -6,6 +6,7 @@ lose or reorder anything, or change a number.
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -121,6 +122,10 @@ def _cell(value):
 
 
 def _same(was, now):
+    if isinstance(was, str) and isinstance(now, str) and was != now:
+        # A CSV column that holds some text gives its numbers as text too.
+        with suppress(ValueError):
+            was, now = float(was), float(now)
     if isinstance(was, int | float) and isinstance(now, int | float):
         return math.isclose(was, now, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
     return was == now

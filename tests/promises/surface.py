@@ -7,9 +7,12 @@ import re
 from collections.abc import Iterator
 
 import yaml
+from markdown_it import MarkdownIt
+from mdit_py_plugins.myst_blocks import myst_block_plugin
 from typer.main import get_command
 
 MODULES = ("tsymperturb", "tsymperturb.datasets", "tsymperturb.simulate", "tsymperturb.plot")
+_MYST = MarkdownIt().use(myst_block_plugin)
 
 
 def python_names(checkout):
@@ -82,7 +85,8 @@ def pages(checkout):
     """Each page of the book, with the labels that an address can name after its #."""
     contents = yaml.safe_load((checkout / "_toc.yml").read_text(encoding="utf-8"))
     files = [contents["root"], *(c["file"] for part in contents["parts"] for c in part["chapters"])]
-    return {
-        file: re.findall(r"(?m)^\((\S+)\)=$", (checkout / f"{file}.md").read_text(encoding="utf-8"))
-        for file in files
-    }
+    return {file: _labels((checkout / f"{file}.md").read_text(encoding="utf-8")) for file in files}
+
+
+def _labels(page):
+    return [token.content for token in _MYST.parse(page) if token.type == "myst_target"]

@@ -46,6 +46,7 @@ def test_a_loss_or_a_change_in_a_table_fails(now):
 def test_a_loss_or_a_change_elsewhere_fails():
     assert not kept(np.arange(1000.0), np.arange(1000.0) + 0.1)
     assert not kept({"a": 1}, {"b": 1})
+    assert kept("24.88100473", "24.88100474") and not kept("24.88", "24.89")
     assert not kept(["a"], ["a", "b"])
     assert kept(tsp.Plan(), tsp.Plan())
     assert not kept(tsp.Plan(), replace(tsp.Plan(), gamma=0.46))
