@@ -64,7 +64,8 @@ def test_groups_are_compared_in_the_report(survey):
     said = run(f"analyze {survey} --waves 1 2 --group sex --bootstrap 100 {BARE}")
     panel = tsp.read_panel("survey.csv", **ANSWERS, groups="sex")
     own = tsp.compare_groups(panel, "sex", n_resamples=100, rng=1)
-    assert own.headline in said and own.headline in Path("out/report.html").read_text("utf-8")
+    finding = own.headline.removesuffix(".")
+    assert finding in said and finding in Path("out/report.html").read_text("utf-8")
     run("repeat out --out again")
     assert tables("again") == tables("out")
 

@@ -190,7 +190,9 @@ def check_trial(
     pair: Annotated[
         tuple[str, str] | None, _flag("--waves", "A B", "Two waves after randomisation.")
     ] = None,
-    estimator: Annotated[str, _flag("--estimator", "NAME", "Only lagged can be checked.")] = "lagged",
+    estimator: Annotated[
+        str, _flag("--estimator", "NAME", "Only lagged can be checked.")
+    ] = "lagged",
     penalty: Penalty = "scaled",
     missing: Missing = "complete",
     bootstrap: Annotated[int, _flag("--bootstrap", "N", "Resamples.", min=1)] = 1000,
