@@ -1,6 +1,8 @@
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from PIL import Image, ImageFilter
 
 import tsymperturb as tsp
 
@@ -18,6 +20,24 @@ def test_each_format_is_drawn_once_and_repeats_exactly(clinic, tmp_path, monkeyp
         first, second = ((tmp_path / f"{name}.{end}").read_bytes() for name in "ab")
         assert first == second and first.startswith(start)
     assert len(draws) == 6 and plt.get_fignums() == []
+
+
+@pytest.mark.parametrize("name", ["profile", "responses"])
+def test_the_shortcuts_give_matplotlibs_own_picture(name, clinic, tmp_path):
+    draw, scores = getattr(tsp.plot, name), tsp.score(clinic)
+    plain = draw(scores).figure
+    plain.set_layout_engine("none")
+    with plt.rc_context({"text.hinting": "none"}):
+        plain.savefig(tmp_path / "plain.png", dpi=150)
+    tsp.plot.save(draw(scores), tmp_path / "quick.png", dpi=150)
+    images = [Image.open(tmp_path / f"{which}.png") for which in ("plain", "quick")]
+    assert images[1].info["dpi"] == pytest.approx((150, 150), abs=0.1)
+    blur = ImageFilter.GaussianBlur(3)
+    first, second = (
+        np.array(i.convert("L").filter(blur).crop((0, 0, *images[0].size)), int) for i in images
+    )
+    # The blur forgives a shift of one pixel, but not a missing number.
+    assert np.abs(first - second).max() < 30
 
 
 def test_what_the_user_adds_gets_its_room(clinic, tmp_path, collisions):

@@ -1,24 +1,22 @@
 """Figures as files: laid out once, however many formats are wanted."""
 
-import zlib
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from ..core.arguments import number
 from ..core.errors import InputError, listing
 from ..core.stored import FilePath
-from ._drawing import text
+from ._drawing import export
 
 # No date, so that a repeated run writes the same bytes.
 _FORMATS: dict[str, dict[str, Any]] = {
     ".svg": {"metadata": {"Date": None}},
     ".pdf": {"metadata": {"CreationDate": None}},
-    ".png": {"pil_kwargs": {"compress_type": zlib.Z_RLE}},
+    ".png": {},
 }
 _SETTINGS: dict[Any, Any] = {
     "figure.autolayout": False,
@@ -66,28 +64,27 @@ def save(drawn: Axes | Figure, *paths: FilePath, dpi: float = 300) -> None:
         )
     figure = drawn.figure.figure
     with plt.rc_context(_SETTINGS):
-        _freeze(figure)
-        for file in files:
-            try:
-                figure.savefig(file, dpi=dpi, **_FORMATS[file.suffix.lower()])
-            except OSError as error:
-                raise InputError(
-                    f"Cannot write {file}: {error.strerror or error}. Check that its folder "
-                    "exists and that no other program has it open."
-                ) from None
+        export.freeze(figure)
+        # A PDF keeps its numbers as text, to be searched and copied.
+        documents = [file for file in files if file.suffix.lower() == ".pdf"]
+        for file in documents:
+            _write(figure, file, dpi)
+        with export.stamped_numbers(figure):
+            for file in files:
+                if file not in documents:
+                    _write(figure, file, dpi)
     plt.close(figure)
 
 
-def _freeze(figure: Figure) -> None:
-    """Settle the layout, and spare each drawing the measurements that cannot change it."""
-    if figure.stale and (engine := figure.get_layout_engine()):
-        engine.execute(figure)
-    # With "none" in place of None, savefig would still draw everything twice.
-    figure.set_layout_engine(None)
-    for ax in figure.axes:
-        for axis in (ax.xaxis, ax.yaxis):
-            if not axis.get_label_text():
-                axis.set_label_coords(0, 0)
-    for words in figure.findobj(Text):
-        if words.get_fontfamily()[0] == text.FONT and not text.needs_fallback(words.get_text()):
-            words.set_fontfamily(text.FONT)
+def _write(figure: Figure, file: Path, dpi: float) -> None:
+    kind = file.suffix.lower()
+    try:
+        if kind == ".png":
+            export.write_png(figure, file, dpi)
+        else:
+            figure.savefig(file, dpi=dpi, **_FORMATS[kind])
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {file}: {error.strerror or error}. Check that its folder exists and "
+            "that no other program has it open."
+        ) from None

@@ -122,7 +122,7 @@ def profile(scores: Scores, *, top: int | None = None, ax: Axes | None = None) -
         canvas.name_ticks(ax.xaxis, heads, fontsize=8.5, rotation=90, multialignment="left")
     ax.tick_params(labeltop=True, labelbottom=False)
     canvas.column(ax, "tVPPS", [f"{value:.1f}" for value in tvpps], weight="bold")
-    ax.set_xlabel("Normalised utility (0 = lowest candidate, 100 = highest)")
+    ax.set_xlabel("Normalised utility (0 to 100 among candidates)")
     canvas.note("n/a: undefined here, and left out of tVPPS" * bool(np.isnan(values).any()))
     return ax
 

@@ -172,8 +172,9 @@ def row_pitch(names: Sequence[str], size: float) -> float:
 
 def name_ticks(axis: Axis, names: Sequence[str], **properties: Any) -> None:
     """Name the positions 0, 1, 2, ... with users' text."""
-    axis.set_ticks(range(len(names)), list(names), parse_math=False, **properties)
+    axis.set_gid(text.NAMES)
     axis.set_tick_params(length=0, pad=5)
+    axis.set_ticks(range(len(names)), list(names), parse_math=False, **properties)
 
 
 def leading(count: int, top: int | None) -> int:
@@ -264,9 +265,10 @@ def column(ax: Axes, heading: str, entries: Sequence[str], **font: Any) -> None:
             entry,
             size=SMALL,
             ha="right",
-            va="center",
+            va="center_baseline",
             transform=beside,
             in_layout=False,
+            gid=text.NUMBER,
             **font,
         )
 

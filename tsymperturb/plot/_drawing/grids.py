@@ -77,10 +77,11 @@ def write_cells(
                 row,
                 written,
                 ha="center",
-                va="center",
+                va="center_baseline",
                 color=color,
                 size=size,
                 in_layout=False,
+                gid=text.NUMBER,
             )
 
 

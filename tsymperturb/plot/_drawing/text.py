@@ -36,6 +36,10 @@ LEADING = 1.22
 """The height of a line, in font sizes."""
 BOLD = 1.16
 """How much wider bold letters are."""
+NUMBER = "number"
+"""The id of a level number in a table, which can be written to a file more quickly."""
+NAMES = "names"
+"""The id of an axis that holds names."""
 UNITS = {"sd": "follow-up SDs", "original": "original units"}
 
 
