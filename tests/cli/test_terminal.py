@@ -25,6 +25,8 @@ def test_a_long_job_says_so_with_flags_and_leaves_the_report_alone(monkeypatch):
         "The analysis will take about 2 minutes. Fewer resamples (--bootstrap) would shorten it, "
         "and so would more workers (--jobs)."
     )
+    notices = [line for line in output.splitlines() if "will take about" in line]
+    assert len(notices) > 1 and not any("(n_" in line for line in notices)
     assert "will take about" not in Path("out/report.html").read_text(encoding="utf-8")
 
 

@@ -14,7 +14,6 @@ from ..analysis.run import analyze
 from ..compare.trial import check_trial
 from ..core.errors import CAUTION, InputError
 from ..core.spreadsheet import write_csv
-from ..datasets.paper import paper_system
 from ..reading.inspection import inspect_file
 from ..report import settings
 from ..report.contents import file_names, write_contents
@@ -50,6 +49,8 @@ def repeat(saved: Path, out: Path, n_jobs: int, output: Mapping[str, Any]) -> No
 
 def demo(out: Path, analysis: dict[str, Any], n_jobs: int, output: Mapping[str, Any]) -> None:
     """Save a simulated study in `out`, and analyse it like any other."""
+    from ..datasets.paper import paper_system  # loads SciPy's optimisers
+
     names = (*file_names(**output), DEMO_DATA, DEMO_SHEET)
     with terminal.plain_warnings() as warned, output_folder(out, names=names) as draft:
         panel = paper_system().sample(DEMO_PEOPLE, rng=analysis["rng"])

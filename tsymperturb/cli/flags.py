@@ -1,6 +1,8 @@
 """The command line. Heavy imports stand inside the commands, so that --help answers at once."""
 
+import atexit
 import functools
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -320,5 +322,8 @@ def main() -> None:
     """Run the program."""
     # Figures go to files, so no window system is needed, whatever a notebook has asked for.
     os.environ["MPLBACKEND"] = "agg"
+    # Imports and figures make millions of objects, which the collector would visit many times.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # On Windows a pattern such as phq* would otherwise be matched against file names.
     app(prog_name="tsymperturb", windows_expand_args=False)

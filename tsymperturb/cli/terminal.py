@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import sys
 import textwrap
@@ -17,7 +18,12 @@ import pandas as pd
 from ..analysis.findings import as_flags
 from ..analysis.summary import Block, Bullets
 
-_FLAGS = {"n_resamples": "--bootstrap", "n_datasets": "--datasets", "n_jobs": "--jobs"}
+_FLAGS = {
+    "n_resamples": "--bootstrap",
+    "n_datasets": "--datasets",
+    "n_jobs": "--jobs",
+    "figures": "--figures",
+}
 _NARROWEST_LABEL = 24
 
 
@@ -66,6 +72,8 @@ def plain_warnings() -> Iterator[list[str]]:
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         text = as_flags(record.getMessage())
+        # No flag sets the number of permutations.
+        text = re.sub(r"[^.]*\(n_permutations\)", " Skipping every check (--bootstrap 0)", text)
         for option, flag in _FLAGS.items():
             text = text.replace(f"({option})", f"({flag})")
         say(text, error=True, wrap=False)
