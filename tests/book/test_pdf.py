@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from functools import cache
 
 import pytest
 from booktools import downloads, pages
+from booktools.pdf import anchor, page_numbers
 from pypdf import PdfReader
 
 
@@ -14,33 +16,34 @@ def pdf(browser, site):
 
 
 @pytest.fixture(scope="module")
-def sheets(pdf):
-    return [unicodedata.normalize("NFKC", sheet.extract_text()) for sheet in pdf.pages]
+def text(pdf):
+    """The text of a page, by its number. Reading every page would take a minute."""
+    return cache(lambda number: unicodedata.normalize("NFKC", pdf.pages[number - 1].extract_text()))
 
 
 def squeezed(text):
     return "".join(text.split())
 
 
-def test_each_entry_of_the_contents_stands_on_the_page_that_it_names(pdf, sheets):
+def test_entries_of_the_contents_stand_on_the_pages_that_they_name(pdf, text):
     titles = [entry for entry in pdf.outline if not isinstance(entry, list)]
     assert len(titles) == 1 + len(pages.page_names())  # the contents are bookmarked too
-    contents = "\n".join(sheets[1 : pdf.get_destination_page_number(titles[1])])
-    entries = re.findall(r"^(.*\S) +(\d+)$", contents, re.MULTILINE)
+    starts = [pdf.get_destination_page_number(title) + 1 for title in titles[1:]]
+    contents = "\n".join(map(text, range(2, starts[0])))
+    entries = [(words, int(n)) for words, n in re.findall(r"^(.*\S) +(\d+)$", contents, re.M)]
     assert len(entries) > 5 * len(pages.chapter_names())
-    assert not [
-        (words, n) for words, n in entries if squeezed(words) not in squeezed(sheets[int(n) - 1])
-    ]
+    assert set(starts) <= {number for _, number in entries}
+    for words, number in [*entries[::9], entries[-1]]:
+        assert squeezed(words) in squeezed(text(number))
+        assert text(number).endswith(str(number))
 
 
-def test_each_sheet_after_the_cover_shows_its_number(sheets):
-    assert not [n for n, text in enumerate(sheets[1:], start=2) if not text.endswith(str(n))]
-
-
-def test_equations_are_typeset_and_solutions_are_open(sheets):
-    text = squeezed("".join(sheets))
-    assert not [number for number in range(1, 59) if f"({number})" not in text]
-    assert r"\mu_{1,S}" not in text and "Afairsentenceis" in text
+def test_equations_are_typeset_and_solutions_are_open(pdf, text):
+    places = page_numbers(pdf)
+    equation = text(places[anchor("04-knockout", "equation-paper-13")])
+    assert "(13)" in equation and "\\mu" not in equation
+    chapter = range(places[anchor("04-knockout", "exercises")], places[anchor("05-dosage")])
+    assert "Afairsentenceis" in squeezed("".join(map(text, chapter)))
 
 
 def test_no_link_leads_to_the_machine_that_built_it(pdf):

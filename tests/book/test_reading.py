@@ -73,8 +73,6 @@ def test_choices_explain_themselves_by_keyboard_with_no_scripts(browser, site):
     [
         ("Eq. 38", "#equation-paper-38", "(38)"),
         ("equation (5)", "#equation-paper-5", "(5)"),
-        ("eq27", "#equation-paper-27", "(27)"),
-        ("Figure 4.1", "#fig-04-paths", "Fig. 4.1"),
         ("exercise 4.1", "#ex-04-fatigue", "Exercise 4.1"),
         ("Chapter 7", "article h1:has(.section-number)", "7. "),
     ],

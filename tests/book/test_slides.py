@@ -113,6 +113,7 @@ def shape_of(node):
         (r"\frac{1}{2n}", "f<num<1>den<2n>>", "1/(2n)"),
         (r"-\sqrt{1-r}", "−rad<deg<>e<1−r>>", "−√(1 − r)"),
         (r"\sum_{j} w_j = 1", "nary<∑sub<j>sup<>e<sSub<e<w>sub<j>>>>=1", "∑_jw_j = 1"),
+        (r"(\sum (1-x))^2", "(nary<∑sub<>sup<>e<(1−x)>>sSup<e<)>sup<2>>", "(∑(1 − x))^2"),
         (r"\hat b", "acc<\u0302e<b>>", "b\u0302"),
         (r"\left|x\right|", "d<||e<x>>", "|x|"),
         (r"\underbrace{c}_{\text{low}}", "limLow<e<groupChr<⏟e<c>>>lim<low>>", "c_low"),

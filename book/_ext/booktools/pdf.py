@@ -99,9 +99,8 @@ def joined_page(site: Path, names: list[str]) -> str:
         </article></div></main></body></html>"""
 
 
-def page_numbers(pdf: bytes) -> dict[str, int]:
+def page_numbers(reader: PdfReader) -> dict[str, int]:
     """The page on which each place that a link leads to has fallen."""
-    reader = PdfReader(io.BytesIO(pdf))
     return {
         name.removeprefix("/"): reader.get_destination_page_number(place) + 1
         for name, place in reader.named_destinations.items()
@@ -123,5 +122,6 @@ def write_pdf(browser: Browser, site: Path, names: list[str]) -> None:
         tab.set_default_timeout(600_000)
         tab.goto(url)
         tab.evaluate(MATHS_READY)
-        tab.evaluate(_NUMBER_CONTENTS, page_numbers(_print(tab, final=False)))
+        draft = PdfReader(io.BytesIO(_print(tab, final=False)))
+        tab.evaluate(_NUMBER_CONTENTS, page_numbers(draft))
         (site / downloads.PDF).write_bytes(_print(tab, final=True))

@@ -16,7 +16,7 @@ INDENT = 30  # of a list's items
 NUMBER = 60  # the width kept for an equation's number
 PADDING = 6  # within a table's cell
 SIZES = (24, 22, 20, 18, 16, 14, 12)
-_USUAL = 20
+_USUAL = 22
 _LINE = 1.2
 
 

@@ -18,7 +18,8 @@ _SCRIPTS = {
     "mover": ("limUpp", "sup"),
     "munderover": ("sSubSup", "sub", "sup"),
 }
-_LARGE = set("∑∏∫⋃⋂")
+_LARGE, _OPENING, _CLOSING = set("∑∏∫⋃⋂"), set("([{"), set(")]}")
+_ENDING = set("+−=≈<>≤≥,.")
 
 
 def equation(math: Element) -> Element:
@@ -44,14 +45,23 @@ def _row(parts: Iterable[Element]) -> list[Element]:
         part = rest.pop(0)
         base = part[0] if part.tag in _SCRIPTS else part
         if base.tag == "mo" and base.text in _LARGE:
-            # Office keeps what is summed inside the sum. It runs up to the next sign.
-            signs = (n for n, after in enumerate(rest) if after.tag == "mo" and n > 0)
-            count = next(signs, len(rest))
+            count = _operand_length(rest)  # Office keeps what is summed inside the sum
             converted.append(_large_operator(part, base.text, rest[:count]))
             del rest[:count]
         else:
             converted += _convert(part)
     return converted
+
+
+def _operand_length(parts: list[Element]) -> int:
+    """An operand runs to the next sign outside its brackets, or to the end of those round it."""
+    depth = 0
+    for count, part in enumerate(parts):
+        sign = (part[0] if part.tag in _SCRIPTS else part).text
+        depth += (sign in _OPENING) - (sign in _CLOSING)
+        if depth < 0 or (depth == 0 and sign in _ENDING):
+            return count
+    return len(parts)
 
 
 def _large_operator(node: Element, sign: str, operand: list[Element]) -> Element:

@@ -1,7 +1,7 @@
 """Choose what a chapter's slides show. The rest of its prose becomes the speaker's notes."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from bs4 import Tag
 
@@ -13,12 +13,13 @@ _BOXES = ".admonition, .proof"
 _SHOWN_WHOLE = ("by hand", "further reading")
 _ENOUGH = 120  # characters that say what an equation, a table or a term is
 _SHORT = 280  # a paragraph that is not worth cutting
+_LEANS_BACK = ("It ", "Its ", "This ", "That ", "They ", "Their ", "These ", "So ", "But ", "Yet ")
 
 
 def topics(chapter: Chapter) -> list[Topic]:
     sections = chapter.section.find_all("section", recursive=False)
     found = list(_opening(chapter))
-    has_example = chapter.section.select_one('section[id*="by-hand"]')
+    has_example = any("by hand" in section.h2.text.lower() for section in sections)
     for section in sections:
         # A chapter that names no example by hand opens with one.
         found += _section(chapter, section, whole=not has_example and section is sections[0])
@@ -128,17 +129,21 @@ def _everything(blocks: list[Block]) -> list[Step]:
 def _digest(blocks: list[Block], *, opens: bool) -> list[Step]:
     """The equations, figures and tables with their lead-ins, the lists and each defined term.
 
-    If mere prose `opens` a section, each paragraph's beginning stands for it.
+    Mere prose that `opens` a section is shown too, or the section would have no slide.
     """
     steps: list[Step] = []
     unsaid: list[Paragraph] = []
     alone = opens and all(isinstance(block, Paragraph) for block in blocks)
-    for step in _everything(blocks):
+    if alone and sum(len(block.text) for block in blocks) < 3 * _SHORT:
+        return _everything(blocks)
+    every = _everything(blocks)
+    for step, following in zip_longest(every, every[1:]):
         first, *rest = shown = step.blocks
         unsaid += _spoken(step.blocks) + step.notes
         if isinstance(first, Paragraph) and not first.marker:
-            shown = _key_sentences(first, leads=bool(rest) or first.text.endswith(":"), alone=alone)
-            shown += [sentences(b)[0] if _is_long(b) and b is rest[-1] else b for b in rest]
+            lists = following and getattr(following.blocks[0], "marker", "")
+            shown = _key_sentences(first, leads=bool(rest or lists), alone=alone)
+            shown += [_cut(b, {0}) if _is_long(b) and b is rest[-1] else b for b in rest]
         if shown:
             steps.append(Step(shown, unsaid))
             unsaid = []
@@ -166,7 +171,21 @@ def _key_sentences(whole: Paragraph, *, leads: bool, alone: bool) -> list[Block]
         if length < _ENOUGH:
             keep.add(number)
             length += len(parts[number].text)
-    return [Paragraph([run for number in sorted(keep) for run in parts[number].runs])]
+    for number in range(len(parts) - 1, 0, -1):
+        if number in keep and parts[number].text.startswith(_LEANS_BACK):
+            keep.add(number - 1)
+    return [_cut(whole, keep)]
+
+
+def _cut(whole: Paragraph, keep: set[int]) -> Paragraph:
+    """Only these sentences, with dots wherever more was to follow."""
+    runs = []
+    for number, sentence in enumerate(sentences(whole)):
+        if number in keep:
+            runs += sentence.runs
+        elif number - 1 in keep:
+            runs.append(Run("… "))
+    return Paragraph(runs)
 
 
 def _runs_on(block: Paragraph) -> bool:

@@ -144,7 +144,7 @@ def _runs(node: Tag | NavigableString, style: Run) -> list[Run]:
         code=style.code or node.name == "code",
     )
     runs = [run for child in node.children for run in _runs(child, style)]
-    return [Run(f"{node.text}:", bold=True)] if "provenance" in classes else runs
+    return [Run(f"({node.text})", italic=True)] if "provenance" in classes else runs
 
 
 def table(tag: Tag) -> Table:
@@ -164,9 +164,9 @@ def table(tag: Tag) -> Table:
         [grid.get((top, left), Paragraph([])) for left in range(width)] for top in range(len(rows))
     ]
     header_rows = len(tag.select("thead tr"))
-    if header_rows == 2 and not any(a.text and b.text for a, b in zip(*cells[:2], strict=True)):
-        # pandas gives the index's name a row of its own.
-        return Table([[a if a.text else b for a, b in zip(*cells[:2], strict=True)], *cells[2:]], 1)
+    if header_rows == 2 and not cells[1][-1].text:  # pandas gives the index's name its own row
+        header = [below if below.text else above for above, below in zip(*cells[:2], strict=True)]
+        return Table([header, *cells[2:]], 1)
     return Table(cells, header_rows)
 
 
