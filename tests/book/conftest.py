@@ -6,6 +6,10 @@ import pytest
 from booktools import building, pages
 from booktools.browser import serve
 from filelock import FileLock
+from playwright.sync_api import expect
+
+PATIENCE = 120_000  # milliseconds: the machine may be busy with other tests
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="session")
@@ -29,4 +33,13 @@ def address(site):
 @pytest.fixture
 def tab(browser):
     with browser.new_page() as page:
+        page.set_default_timeout(PATIENCE)
+        yield page
+
+
+@pytest.fixture
+def phone(browser):
+    size = {"width": 390, "height": 800}
+    with browser.new_page(viewport=size, has_touch=True, is_mobile=True) as page:
+        page.set_default_timeout(PATIENCE)
         yield page

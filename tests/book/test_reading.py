@@ -11,13 +11,6 @@ KNOCKOUT, DOSAGE = "book/chapters/04-knockout.html", "book/chapters/05-dosage.ht
 
 
 @pytest.fixture
-def phone(browser):
-    size = {"width": 390, "height": 800}
-    with browser.new_page(viewport=size, has_touch=True, is_mobile=True) as page:
-        yield page
-
-
-@pytest.fixture
 def visit(address):
     def visit(page, path):
         page.goto(f"{address}/{path}")
@@ -91,7 +84,7 @@ def test_a_search_for_a_number_lands_on_it(tab, visit, words, place, shown):
 def test_a_number_that_the_book_lacks_is_searched_for_as_words(tab, visit):
     visit(tab, "book/reference/bibliography.html")
     search(tab, "Eq. 99")
-    expect(tab.locator(".search-summary")).to_contain_text("Search finished", timeout=60_000)
+    expect(tab.locator(".search-summary")).to_contain_text("Search finished")
 
 
 def test_a_term_leads_to_its_entry_and_the_entry_to_its_section(tab, visit):
@@ -99,7 +92,7 @@ def test_a_term_leads_to_its_entry_and_the_entry_to_its_section(tab, visit):
     search(tab, "additive contrast")
     tab.locator("#search-results a").first.click()
     entry = tab.locator("#term-additive-contrast")
-    expect(entry).to_be_in_viewport(timeout=30_000)
+    expect(entry).to_be_in_viewport()
     entry.locator('+ dd a[href*="/chapters/"]').first.click()
     tab.wait_for_url("**/07-*")
     tab.evaluate(MATHS_READY)
@@ -113,7 +106,7 @@ def test_the_contents_drawer_closes_on_the_section_tapped(phone, visit):
     phone.locator(".secondary-toggle:visible").tap()
     phone.locator("dialog[open]").get_by_role("link", name="Key ideas").tap()
     expect(phone.locator("dialog[open]")).to_have_count(0)
-    expect(phone.locator("#key-ideas > h2")).to_be_in_viewport(timeout=30_000)
+    expect(phone.locator("#key-ideas > h2")).to_be_in_viewport()
 
 
 def test_a_wide_equation_says_so_and_scrolls_by_keyboard(phone, visit):

@@ -41,7 +41,7 @@ def _opening(chapter: Chapter) -> Iterator[Topic]:
     asked = [question] if "?" in question.text else [question, *asking[:1]]
     yield Topic(said("The question"), [Step(asked, _spoken(blocks[: max(first_aim, 1)]))])
     if aims:
-        yield Topic(said("After this chapter you can"), [Step(aims, _spoken(rest[first_aim:]))])
+        yield Topic(said("After this chapter you can"), [Step(aims, _spoken(blocks[first_aim:]))])
     exhibits = [Step([block]) for block in rest if not isinstance(block, Paragraph)]
     yield Topic(said("The setting"), exhibits)
 
