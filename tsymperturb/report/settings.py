@@ -30,7 +30,7 @@ NAMES = (NAME,)
 _REQUIRED = ("plan", "analysis", "versions")
 _VERSION_1 = ("data", "sheet", "simulated", "reading", *_REQUIRED)
 # What version 2 adds, with the values that hold for every run that wrote version 1.
-_VERSION_2 = {
+_VERSION_2: dict[str, Any] = {
     "command": "analyze",
     "selections": [],
     "fingerprint": None,
