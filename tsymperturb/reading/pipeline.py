@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arguments import Array
-from ..core.errors import InputError, counted
+from ..core.errors import counted
 from ..core.notes import Level
 from ..data.panel import Panel
 from ..data.provenance import Origin, Provenance
@@ -31,7 +31,7 @@ from .values.cells import Converter
 from .values.coding import check_coding
 from .values.covariates import read_covariates
 from .values.design import read_design
-from .values.extents import extents, likely_ranges
+from .values.extents import Extents, extents, likely_ranges
 from .values.grid import Grid, read_scores
 from .values.keying import misfits, note_items, reverse_keyed
 from .values.person_columns import Roster, columns_at
@@ -60,7 +60,18 @@ class Reader:
         names = (wave.name for wave in layout.waves)
         ids = dict(zip(names, people.identify(layout.waves, log), strict=True))
         grid = self._match_people(layout, choice, ids)
-        values, description = self._score(grid, choice)
+        # Repeats are refused late, so that an inspection finds the symptoms and their ranges.
+        # They go before any other fault, which they may well have caused.
+        try:
+            choice.settle(grid.item)
+            answers, found = self._read_answers(grid, choice)
+        finally:
+            items = list(choice.symptoms.values())
+            visits = [
+                people.without_empty_repeats(w, ids[w.name], items, Log()) for w in choice.waves
+            ]
+            check_repeats(layout, choice.waves, visits, options.duplicates, log)
+        values, description = self._score(answers, found, choice)
         others = [wave for wave in layout.waves if not any(wave is w for w in choice.waves)]
         waves = choice.waves + others
         roster = Roster(waves, [ids[wave.name] for wave in waves], grid.people, options.duplicates)
@@ -101,7 +112,7 @@ class Reader:
     def _other_roles(self, layout: Layout) -> dict[str, tuple[str, list[str | None]]]:
         """The columns that describe people, each with its role and its name at each wave."""
         options = self.options
-        roles = {
+        roles: dict[tuple[str, str], list[Any]] = {
             ("a covariate", "covariates"): [*options.covariates, *options.categorical],
             ("a group", "groups"): options.groups,
             ("the survey weight", "survey_weights"): [options.survey_weights],
@@ -114,7 +125,7 @@ class Reader:
         }
 
     def _match_people(self, layout: Layout, choice: Choice, ids: dict[Any, pd.Series]) -> Grid:
-        """One row for each person at each wave, and the columns that are symptoms."""
+        """One row for each person at each wave."""
         options, log, waves = self.options, self.log, choice.waves
         items = list(choice.symptoms.values())
         for undated in layout.undated:
@@ -135,25 +146,15 @@ class Reader:
         refuse_many_cells(len(everyone) * len(waves) * len(items), "the panel")
         slots = [everyone.get_indexer(index) for index in present]
         commas = any(table.decimal_commas for table in self.tables)
-        grid = Grid(single, slots, everyone, Converter(options, commas))
-        # Repeats are refused only after this, so that an inspection still finds the symptoms.
-        try:
-            choice.settle(grid.item)
-        except InputError:
-            check_repeats(layout, waves, visits, options.duplicates, log)  # The likelier cause.
-            raise
-        items = list(choice.symptoms.values())
-        visits = [people.without_empty_repeats(w, ids[w.name], items, Log()) for w in waves]
-        check_repeats(layout, waves, visits, options.duplicates, log)
-        return grid
+        return Grid(single, slots, everyone, Converter(options, commas))
 
-    def _score(self, grid: Grid, choice: Choice) -> tuple[Array, dict[str, Any]]:
-        """The third stage: checked scores with higher meaning worse, and their description."""
+    def _read_answers(self, grid: Grid, choice: Choice) -> tuple[range_checks.Answers, Extents]:
+        """The start of the third stage: the cells as numbers, and the ranges that they show."""
         options, log = self.options, self.log
         names, items = list(choice.symptoms), list(choice.symptoms.values())
         own = self._own_ranges(names)
         stated = item_ranges(own, names, "The range", options.scale)
-        has_own = ~np.isnan(own).any(axis=1)
+        has_own = ~np.isnan(own.sum(axis=1))
         coded: list[Counter[str]] = [Counter() for _ in items]
         values = read_scores(grid, items, coded, log)
         missing_codes.restore_scores(grid, items, values, own, coded, log)
@@ -162,8 +163,15 @@ class Reader:
         likely, unfit = likely_ranges(found), np.any(misfits(stated, has_own, found), axis=0)
         proposed = np.where(np.isnan(stated) | (unfit & ~has_own)[:, None], likely, stated)
         self.ranges = dict(zip(names, proposed, strict=True))
-        answers = range_checks.Answers(grid, names, items, values, stated, has_own, options)
-        missing_codes.refuse_labelled_codes(grid, items, values, np.isnan(stated[:, 1]), options)
+        return range_checks.Answers(grid, names, items, values, stated, has_own, options), found
+
+    def _score(
+        self, answers: range_checks.Answers, found: Extents, choice: Choice
+    ) -> tuple[Array, dict[str, Any]]:
+        """Checked scores with higher meaning worse, and their description."""
+        grid, values, stated, log = answers.grid, answers.values, answers.stated, self.log
+        unstated = np.isnan(stated[:, 1])
+        missing_codes.refuse_labelled_codes(grid, answers.items, values, unstated, self.options)
         range_checks.check_stated(answers, log)
         strays = range_checks.check_unstated(answers, log)
         check_coding(answers, log)
@@ -171,7 +179,7 @@ class Reader:
             time_checks.check_pairing(values, grid.waves, log)
         values = reverse_keyed(answers, choice.reverse, found, strays, log)
         return values, {
-            "symptoms": names,
+            "symptoms": answers.names,
             "anchors": choose_anchors(answers, values, found, self.sheet.column("anchor"), log),
             "modules": self.sheet.column("module") or None,
             "labels": choice.labels() or None,

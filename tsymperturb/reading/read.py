@@ -145,7 +145,7 @@ def _origin(data: Sources, given: dict[str, Any], options: Options) -> Origin | 
         for name, value in stated.items()
         if name in ("anchors", "symptoms") or value != getattr(unstated, name)
     }
-    sheet = stated.get("symptoms")
+    sheet: Any = stated.get("symptoms")
     sheet = sheet[0] if isinstance(sheet, list | tuple) and len(sheet) == 1 else sheet
     if sheet is not None and is_path(sheet):
         stated["symptoms"] = Path(sheet).expanduser().absolute()

@@ -26,7 +26,13 @@ def read_r(raw: bytes, name: str, stem: str, encoding: str | None) -> dict[str, 
     import rdata
 
     single = not raw.startswith(b"RD")
-    parsed = rdata.parser.parse_file(io.BytesIO(raw), extension=".rds" if single else ".rda")
+    try:
+        parsed = rdata.parser.parse_file(io.BytesIO(raw), extension=".rds" if single else ".rda")
+    except NotImplementedError as error:
+        raise InputError(
+            f"{name} holds a kind of R object that cannot be read ({error}). In R, save only the "
+            "columns that you need, with saveRDS or write.csv."
+        ) from None
     objects = {stem: parsed.object} if single else _pairs(parsed.object)
     notes: list[Note] = []
     unmarked = [piece for entry in objects.values() for piece in _unmarked_text(entry)]
@@ -130,7 +136,7 @@ class _Converter:
             yield name, None, entry
         elif len(shape) == 2:
             n, width = map(int, shape)
-            titles, cells = self._matrix_names(entry) or range(1, width + 1), self._cells(entry)
+            titles, cells = self._matrix_names(entry) or [*range(1, width + 1)], self._cells(entry)
             for i, title in enumerate(titles):
                 own = str(title) if not name else name if width == 1 else f"{name}.{title}"
                 yield own, cells[i * n : (i + 1) * n], entry

@@ -150,6 +150,7 @@ def _data_rows(rows: list[Row], names: list[str]) -> tuple[list[Row], list[int]]
             break
         skipped.add(number)
     skipped |= {n for n, cells in rows if len(cells) < len(names) and text(cells[0])[:2] == "# "}
+    skipped |= {number for number, cells in rows[-1:] if _filled(cells) == ["```"]}
     return [row for row in rows if row[0] not in skipped], sorted(skipped)
 
 

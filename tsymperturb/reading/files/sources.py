@@ -111,7 +111,7 @@ def _likeliest(titles: list[str], parts: dict[str, Part], name: str) -> list[str
     first, second = sorted(titles, key=lambda title: -parts[title].size)[:2]
     family = [first, *_alike(first, [title for title in titles if title != first], parts)]
     long = [t for t in family if any(map(names_waves, _columns(parts[t])))]
-    if len(family) > 1 and long == [title for title in family if title not in waves] != family:
+    if long and long == [title for title in family if title not in waves] != family:
         return family  # Such as a baseline beside its follow-ups.
     # Sheets stand in an order that someone chose, but the members of a zip do not.
     ordered = not parts[first].zipped or in_order([wave_in(title, waves) for title in waves])

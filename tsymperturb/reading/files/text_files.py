@@ -28,6 +28,8 @@ def read_text(raw: bytes, name: str, options: Options) -> Table:
             f"{name} cannot be read as {encoding} text: {error}. Give its encoding, such as "
             'encoding="gbk" (--encoding gbk), or save it as UTF-8.'
         ) from None
+    if "\x00" in content and not re.search(r"[\x01-\x08]", content):
+        content = content.replace("\x00", "")  # Fixed-width exports pad text with it.
     if "\x00" in content or re.match(
         r"\s*(%PDF|\{\\rtf|<\?xml|<!doctype|<html|\[?\s*\{\s*\")", content[:200], re.IGNORECASE
     ):

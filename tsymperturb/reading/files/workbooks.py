@@ -1,5 +1,6 @@
 """Excel workbooks, with what their cells do not show: merges, hiding and unsaved results."""
 
+import io
 import posixpath
 import re
 import zipfile
@@ -57,10 +58,10 @@ class Sheet:
                 "out, delete them or give where (--where)."
             )
             table.notes.append(Note(text, Level.CAUTION, "file"))
-        for column in table.columns if self.uncalculated else ():
-            cells = table.frame[column].items()
+        for title in table.columns if self.uncalculated else ():
+            cells = table.frame[title].items()
             if rows := [row for row, cell in cells if isinstance(cell, _Uncalculated)]:
-                table.uncalculated[column] = rows
+                table.uncalculated[title] = rows
         if table.uncalculated:
             text = f"{name} has formulas with no saved value, in {listing(table.uncalculated)}."
             table.notes.append(Note(text, Level.CAUTION, "file"))
@@ -131,8 +132,6 @@ def _read_markup(archive: zipfile.ZipFile, part: str, sheet: Sheet) -> None:
 
 def read_xls(path: Path) -> dict[str, Sheet]:
     """Each sheet of an old workbook by its title."""
-    import io
-
     import xlrd
 
     book = xlrd.open_workbook(path, formatting_info=True, logfile=io.StringIO())

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, counted, listing
@@ -9,7 +10,7 @@ from ...core.limits import MAX_STEPS, refuse_above
 from ...core.notes import Level
 from ..files.table import Table, is_blank, refuse_many_cells
 from ..log import Log
-from ..naming.names import find, require, text
+from ..naming.names import find, plain_word, require, text
 from ..naming.roles import names_waves, suggests_place
 from ..options import Options
 from ..remedies import COLUMN, remedy
@@ -61,8 +62,17 @@ def _spread(table: Table, id: str | None, options: Options, log: Log) -> Table:
     )
     first = frame.index.to_series().groupby(visit).first()
     rest = frame.drop(columns=[item, score])
-    filled = rest.mask(rest.astype(object).map(is_blank)).groupby(visit)
-    steady = [c for c in rest if c in (id, wave) or (filled[c].nunique() <= 1).all()]
+    words = rest.apply(_words)
+    varying = words.groupby(visit).nunique() > 1
+    steady = [column for column in rest if column in (id, wave) or not varying[column].any()]
+    used = [*options.covariates, *options.categorical, *options.groups]
+    for name in filter(None, [*used, options.survey_weights, options.cluster]):
+        if (column := find(name, list(rest))) and column not in steady:
+            own = rest.loc[visit == varying[column].idxmax(), column].drop_duplicates()
+            found = listing((f"{text(cell)!r} in row {row}" for row, cell in own.items()), 3)
+            raise InputError(
+                f"In {table.name}, {column} differs within one visit: {found}. Correct it."
+            )
     if clash := [name for name in order if name in steady]:
         raise InputError(
             f"{table.name} has both a column and an item called {listing(clash)}. "
@@ -73,7 +83,14 @@ def _spread(table: Table, id: str | None, options: Options, log: Log) -> Table:
     log.note(
         f"Each row holds one answer: {item} names the item, and {score} is its score.", "layout"
     )
-    wide = filled[steady].first().join(scores).set_axis(first.to_numpy())
+    wide = (
+        rest[steady]
+        .mask(words[steady].isna())
+        .groupby(visit)
+        .first()
+        .join(scores)
+        .set_axis(first.to_numpy())
+    )
     return replace(
         table,
         frame=wide,
@@ -81,6 +98,14 @@ def _spread(table: Table, id: str | None, options: Options, log: Log) -> Table:
         value_labels=table.value_labels | dict.fromkeys(order, table.value_labels.get(score, {})),
         declared={order[0]: table.declared.get(score, 0)},
     )
+
+
+def _words(cells: pd.Series) -> pd.Series:
+    """A number for each cell that its other spellings share; NaN where it is blank."""
+    codes, distinct = pd.factorize(cells)
+    same = pd.factorize(pd.Series([None if is_blank(c) else plain_word(c) for c in distinct]))[0]
+    numbers = pd.Series(np.append(same, -1)[codes], cells.index)
+    return numbers.where(numbers >= 0)
 
 
 def _item_names(table: Table, item: str, score: str, options: Options, log: Log) -> pd.Series:
@@ -92,7 +117,7 @@ def _item_names(table: Table, item: str, score: str, options: Options, log: Log)
     spelling: dict[str, str] = {}
     for cell, word in words.items():
         word = f"{item}{word}" if word.isdigit() else word
-        words[cell] = spelling.setdefault(word.casefold(), word)
+        words[cell] = spelling.setdefault(plain_word(word), word)
     names = cells.map(words)
     scored = ~table.frame[score].astype(object).map(is_blank)
     if len(rows := names.index[names.isna() & scored]):
@@ -103,6 +128,14 @@ def _item_names(table: Table, item: str, score: str, options: Options, log: Log)
         log.count_rows("n_unidentified", table.name, rows)
     if names.isna().all():
         raise InputError(f"The column {item} of {table.name} names no item. Check item (--item).")
+    counts = names.value_counts()
+    if len(rare := counts.index[(counts < 0.05 * counts.median()) & (counts < 4)]):
+        log.note(
+            f"In {table.name}, row {listing(names.index[names.isin(rare)])} names an item that "
+            f"hardly any other does: {listing(rare, 4)}. If that is a slip, correct it.",
+            "rows",
+            Level.CAUTION,
+        )
     return names.dropna()
 
 

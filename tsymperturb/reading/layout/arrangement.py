@@ -19,7 +19,7 @@ from ..options import Options
 from ..remedies import COLUMN, remedy
 from . import hints, wave_files
 from .keys import long_keys
-from .visits import refuse_own_times, rows_by_wave
+from .visits import refuse_own_times, refuse_stray_waves, rows_by_wave
 
 
 @dataclass
@@ -119,6 +119,7 @@ def _long(
     items = _items(table, id, wave)
     waves = [Wave(name, table, index, items, id) for name, index in rows.items()]
     if not options.waves:
+        refuse_stray_waves(rows, table, wave)
         refuse_own_times([visit.cells(id or "") for visit in waves], wave)
     dated = table.frame.index.isin([row for index in rows.values() for row in index])
     undated = Wave(None, table, table.frame.index[~dated], items, id)

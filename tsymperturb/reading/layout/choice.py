@@ -11,6 +11,7 @@ from ..log import Log
 from ..naming import wave_order
 from ..naming.names import expand, find, matching
 from ..naming.roles import in_families
+from ..naming.templates import filling, repeating
 from ..options import Options
 from ..sheet import Sheet
 from . import selection
@@ -19,6 +20,7 @@ from .people import scored
 from .time_checks import dates_by_wave
 
 _UNCALCULATED = "formulas with no saved value"
+_UNMARKED = "no wave in its name"
 
 
 @dataclass
@@ -185,7 +187,7 @@ class Choice:
         waves = self.layout.waves
         used = self._used | {w.items.get(item) for w in waves for item in self.symptoms.values()}
         why = {w.items[i]: r for w in waves for i, r in reasons.items() if i in w.items}
-        default = "not among the symptoms" if self.sheet.names else "no wave in its name"
+        default = "not among the symptoms" if self.sheet.names else _UNMARKED
         columns = dict.fromkeys(column for wave in waves for column in wave.table.columns)
         self.left_out = {c: why.get(c, default) for c in columns if c not in used}
         groups: dict[str, list[str]] = {}
@@ -212,11 +214,26 @@ class Choice:
                 )
             if matters:
                 lost.setdefault(why, []).append(item)
+        if self.layout.kind == "wide" and not self.sheet.names and not self.options.columns:
+            self._note_other_marks([c for c, why in self.left_out.items() if why == _UNMARKED])
         for why, items in lost.items():
             self.log.note(
                 f"Left out of the network: {listing(items)} ({why}). If "
                 f"{'these are symptoms' if len(items) > 1 else 'it is a symptom'}, the ranking may "
                 "change. To keep them, name them in full in symptoms (--symptoms).",
+                "symptoms",
+                Level.CRITICAL,
+            )
+
+    def _note_other_marks(self, columns: list[str]) -> None:
+        """A second questionnaire may mark its waves in a way of its own, as gad1a and gad1b."""
+        marks = repeating(columns, columns)
+        marked = next((filling(mark, columns) for mark in marks if mark != "*"), {})
+        if not all(item.isdigit() for item in marked):
+            self.log.note(
+                f"Left out of the network: {listing(marked, 4)}, which repeat as {listing(marks)}. "
+                "If these are symptoms at the same waves, the ranking may change. To keep them, "
+                "give them the others' marks with rename (--rename).",
                 "symptoms",
                 Level.CRITICAL,
             )

@@ -25,8 +25,8 @@ def answer_columns(frame: pd.DataFrame, besides: Iterable[str | None] = ()) -> l
         others = (is_background, names_people, suggests_time)
         likely = [column for column in columns if not any(other(column) for other in others)]
     likely = likely[: 4 * _MOST_ITEMS]
-    filled = ~np.isnan(numbers(frame[likely][:500])).all(axis=0)
-    return [column for column, some in zip(likely, filled, strict=True) if some][:_MOST_ITEMS]
+    cells = zip(likely, numbers(frame[likely][:500]).T, strict=True)
+    return [column for column, values in cells if not np.isnan(values).all()][:_MOST_ITEMS]
 
 
 def repeats(frame: pd.DataFrame, columns: Sequence[str]) -> float:

@@ -1,16 +1,20 @@
 """What to pass when a table's layout is unclear. A remedy is offered only if the data fit it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from ...core.errors import listing
 from ..files.table import Table
 from ..naming.names import text
 from ..naming.roles import names_waves
-from ..naming.templates import filling, in_time, repeating
+from ..naming.templates import filling, in_time, is_shifted, repeating
 from ..remedies import COLUMN, blanks, remedy
 from . import evidence
 from .keys import long_keys
+
+_LONG = remedy(id=COLUMN, wave=COLUMN)
 
 
 def unclear(table: Table, id: str | None, items: Sequence[str]) -> str:
@@ -26,7 +30,7 @@ def unclear(table: Table, id: str | None, items: Sequence[str]) -> str:
         return lonely
     return (
         f"{start} With a row for each visit, name the columns of people and waves: "
-        f"{remedy(id=COLUMN, wave=COLUMN)}. With a row for each answer, add "
+        f"{_LONG}. With a row for each answer, add "
         f"{remedy(item=COLUMN, score=COLUMN)}. With a row for each person, {_STATE_COLUMNS} With a "
         "file for each wave, give them all."
     )
@@ -56,6 +60,11 @@ def _repeated_columns(table: Table, found: list[str]) -> str:
             f"{seen}, but their answers look like different questions at one wave. With a file for "
             f"each wave, give them all. If they are waves after all, {_STATE_COLUMNS}"
         )
+    if _like_visits(table, found):
+        return (
+            f"{seen}. That looks like a row for each visit, beside a copy of the scores from the "
+            f"visit before or after. Name the columns of people and waves: {_LONG}."
+        )
     if order:
         return f"{seen}. If these are the waves, state them from first to last: {numbered(stated)}."
     return (
@@ -63,6 +72,15 @@ def _repeated_columns(table: Table, found: list[str]) -> str:
         f"order of time: {numbered(blanks(len(found)))}, where each is one of "
         f"{listing(stated, 12)}."
     )
+
+
+def _like_visits(table: Table, found: list[str]) -> bool:
+    """Lagged copies are blank at each person's first visit, which is in many of the rows."""
+    copies = [filling(template, table.columns) for template in found if is_shifted(template)]
+    blank = (
+        np.isnan(evidence.numbers(table.frame[[*copy.values()]])).all(axis=1) for copy in copies
+    )
+    return any(np.mean(rows) > 0.08 for rows in blank)
 
 
 def _different_questions(table: Table, found: list[str]) -> bool:
@@ -102,7 +120,7 @@ def _nobody_twice(table: Table, id: str) -> str | None:
     )
 
 
-def nobody_in_common(id: str | None, ids: dict[str, Sequence[object]]) -> str:
+def nobody_in_common(id: str | None, ids: Mapping[str, Sequence[object]]) -> str:
     """The message for waves that share no person."""
     examples = "; ".join(f"{wave} has {listing(people[:3])}" for wave, people in ids.items())
     return (

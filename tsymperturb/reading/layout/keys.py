@@ -1,6 +1,7 @@
 """Looking for the columns that say whose a row is, from which wave, and of which item."""
 
 import re
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -71,9 +72,16 @@ def _visit_keys(frame: pd.DataFrame, person: str, wave: str) -> dict[str, Any] |
     elif timed:
         if found := answer_keys(frame, [person, wave]):
             return found
-        for place in filter(suggests_place, candidates(frame, [person, wave])):
-            if evidence.repeats(frame, [place, person, wave]) < 0.02:
-                return {"id": [place, person]}
+        items = evidence.answer_columns(frame, [person, wave])
+        for place in candidates(frame, [person, wave]):
+            if (
+                evidence.repeats(frame, [place, person, wave]) < 0.02
+                and frame[place].nunique() <= 60
+            ):
+                alike = evidence.same_people(*evidence.successive(frame, [person, wave], items))
+                steady = evidence.repeats(frame, [place, person]) >= 0.2
+                if steady and (suggests_place(place) or not alike):
+                    return {"id": [place, person]}
     return None
 
 
@@ -84,7 +92,8 @@ def answer_keys(frame: pd.DataFrame, visit: list[str]) -> dict[str, str] | None:
     others = [column for column in frame if column not in visit][:60]
     within = frame.groupby(visit, observed=True)[others].nunique().gt(1).mean()
     varying = within.index[within > 0.2].to_list()
-    if in_families([column for column in varying if not re.fullmatch(r"V\d+", column)]):
+    numbered = in_families([column for column in others if not re.fullmatch(r"V\d+", column)])
+    if set(numbered) & set(varying) and len(varying) > 3:
         return None
     telling = [
         column
@@ -97,7 +106,7 @@ def answer_keys(frame: pd.DataFrame, visit: list[str]) -> dict[str, str] | None:
         for c in telling
         if evidence.repeats(frame, [*visit, c]) < 0.02 and not tells_time(frame, c)
     ]
-    if not telling:
+    if not telling or (numbered and not _ITEM.search(key(telling[0]))):
         return None
     item = min(telling, key=lambda c: (evidence.repeats(frame, [*visit, c]), frame[c].nunique()))
     # An item's wording or number varies too, but only with the item.
@@ -108,29 +117,58 @@ def answer_keys(frame: pd.DataFrame, visit: list[str]) -> dict[str, str] | None:
     return {"item": item, "score": scores[0]} if len(scores) == 1 else None
 
 
-def shared_id(tables: list[Table]) -> str | None:
-    """A column whose values seldom repeat within a table, and mostly recur in the others."""
-    for column in tables[0].columns:
-        if all(column in table.frame for table in tables):
-            values = [{text(cell).casefold() for cell in table.frame[column]} for table in tables]
-            distinct = all(evidence.repeats(table.frame, [column]) < 0.1 for table in tables)
+def shared_id(tables: list[Table]) -> str | list[str] | None:
+    """One or two columns that tell each table's people apart, and mostly recur in the others."""
+    shared = [c for c in tables[0].columns if all(c in table.frame for table in tables)]
+    likely = permutations(candidates(tables[0].frame[shared], [])[:6], 2)
+    # The column with fewer values, such as the site, is named first.
+    sizes = tables[0].frame[shared].nunique()
+    pairs = [[a, b] for a, b in likely if 1 < sizes[a] < sizes[b] and suggests_place(a)]
+    for columns in [*([column] for column in shared), *pairs]:
+        if all(_tells_apart(table.frame, columns) for table in tables):
+            values = [set(_labels(table.frame, columns)) for table in tables]
             recurs = 2 * len(set.intersection(*values)) > min(map(len, values))
-            counts = all(counts_rows(table, column) for table in tables)
-            if distinct and recurs and not counts and not pairs_strangers(tables, column):
-                return column
+            counts = all(counts_rows(table, columns[-1]) for table in tables)
+            if recurs and not counts and not pairs_strangers(tables, columns):
+                return columns if len(columns) > 1 else columns[0]
     return None
 
 
-def pairs_strangers(tables: list[Table], column: str | None) -> bool:
-    """Whether matching two tables by this column, or by position, plainly pairs other people."""
+def _tells_apart(frame: pd.DataFrame, columns: list[str]) -> bool:
+    """Whether the columns seldom repeat, in the table or else within each of its waves."""
+    waves = [
+        [c] for c in frame if suggests_time(c) and c not in columns and frame[c].nunique() <= 60
+    ]
+    return any(evidence.repeats(frame, [*columns, *wave]) < 0.1 for wave in [[], *waves])
+
+
+def _labels(frame: pd.DataFrame, columns: list[str]) -> list[str]:
+    cells = frame[columns].itertuples(index=False)
+    return ["/".join(map(text, row)).casefold() for row in cells]
+
+
+def pairs_strangers(tables: list[Table], columns: list[str] | None) -> bool:
+    """Whether matching two tables by these columns, or by position, plainly pairs other people."""
     first, second = (table.frame for table in tables[:2])
-    items = [item for item in evidence.answer_columns(first, [column]) if item in second]
+    if not columns and reordered(tables):
+        return True
+    items = [item for item in evidence.answer_columns(first, columns or ()) if item in second]
     first, second = (
-        frame[items].set_axis(frame[column].map(text) if column else range(len(frame)))
+        frame[items].set_axis(_labels(frame, columns) if columns else range(len(frame)))
         for frame in (first, second)
     )
     first, second = (frame[~frame.index.duplicated()] for frame in (first, second))
     return evidence.strangers(*map(evidence.numbers, first.align(second, join="inner", axis=0)))
+
+
+def reordered(tables: list[Table]) -> str | None:
+    """A column, such as a code or an age, that has the same many values in another order."""
+    first, second = (table.frame for table in tables[:2])
+    for column in first.columns.intersection(second.columns) if len(first) == len(second) else ():
+        a, b = (_labels(frame, [column]) for frame in (first, second))
+        if len(set(a)) >= 15 and sorted(a) == sorted(b) and np.mean(np.array(a) == b) < 0.8:
+            return str(column)
+    return None
 
 
 def counts_rows(table: Table, column: str) -> bool:

@@ -10,7 +10,7 @@ from ...data.people import loose
 from ...data.provenance import Selection
 from ..files.table import Table, is_blank
 from ..log import Log
-from ..naming.names import find, key, require, text
+from ..naming.names import find, key, plain_word, require, text
 from ..naming.roles import names_people
 from ..naming.wave_order import meaning
 from ..options import Options
@@ -96,8 +96,9 @@ def _matches(
     tables: list[Table], name: str, wanted: list[Any]
 ) -> tuple[list[pd.Series], tuple[str, ...]]:
     """For each row 1 if it has a wanted value, 0 if another and NaN if none; and those values."""
-    asked = {loose(text(value)): value for value in wanted}
-    marks, met, levels = [], {}, set()
+    asked = {loose(plain_word(value)): value for value in wanted}
+    marks, levels = [], set()
+    met: dict[str, str] = {}
     for table in tables:
         if (column := find(name, table.columns)) is None:
             marks.append(pd.Series(float("nan"), table.frame.index))
@@ -107,7 +108,7 @@ def _matches(
         mark = {}
         for cell in (cell for cell in cells.dropna().unique() if not is_blank(cell)):
             levels.add(word := text(labels.get(cell, cell)))
-            hits = asked.keys() & {loose(text(cell)), loose(word)}
+            hits = asked.keys() & {loose(plain_word(cell)), loose(plain_word(word))}
             met |= dict.fromkeys(hits, word)
             mark[cell] = float(bool(hits))
         marks.append(cells.map(mark).astype(float))

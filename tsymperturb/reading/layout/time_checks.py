@@ -4,6 +4,7 @@ import re
 import warnings
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from ...core.arguments import Array
@@ -18,7 +19,7 @@ from ..options import Options
 from ..remedies import remedy
 from . import evidence
 from .arrangement import Layout, Wave
-from .keys import long_keys
+from .keys import long_keys, reordered
 
 
 def check_order(layout: Layout, waves: list[Wave], options: Options, log: Log) -> None:
@@ -99,8 +100,9 @@ def _varies_by_person(waves: list[Wave], item: str) -> bool:
 def check_one_row_each(table: Table, log: Log) -> None:
     """Warn if a table that was read as wide, with no id, has several rows for each person."""
     if (keys := long_keys(table, None)) and "wave" in keys:
+        id = "/".join(np.atleast_1d(keys["id"]))
         log.warn(
-            f"Each row of {table.name} counts as a person, but {keys['id']} has several rows, one "
+            f"Each row of {table.name} counts as a person, but {id} has several rows, one "
             f"for each {keys['wave']}. If they are visits, leave out columns (--columns) and pass "
             f"{remedy(**keys)}.",
             "people",
@@ -110,7 +112,14 @@ def check_one_row_each(table: Table, log: Log) -> None:
 def check_pairing(values: Array, waves: list[Wave], log: Log) -> None:
     """Warn if the rows that were matched across waves do not seem to be the same people."""
     both = ~pd.isna(values[:, :2]).all(axis=2).any(axis=1)
-    if evidence.strangers(values[both, 0], values[both, 1]):
+    if waves[0].id is None and (column := reordered([wave.table for wave in waves])):
+        log.warn(
+            f"Rows were matched by position, but {waves[0].table.name} and {waves[1].table.name} "
+            f"have the same values of {column} in different orders, as if their rows were other "
+            "people's. Check that the rows match, or match them by an id (--id).",
+            "people",
+        )
+    elif evidence.strangers(values[both, 0], values[both, 1]):
         how = f"by {waves[0].id}" if waves[0].id else "by position"
         log.warn(
             f"Rows were matched {how}, but answers in {waves[0].table.name} are unrelated to those "

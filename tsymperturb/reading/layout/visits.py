@@ -11,7 +11,15 @@ from ...core.limits import MAX_STEPS, refuse_above
 from ..files.table import Table, is_blank
 from ..log import Log
 from ..naming.names import text
-from ..naming.wave_order import ARM, against_their_names, in_order, lookup, wave_key
+from ..naming.wave_order import (
+    ARM,
+    against_their_names,
+    in_order,
+    lookup,
+    meaning,
+    wave_key,
+    waves_option,
+)
 from ..options import Options
 
 
@@ -83,6 +91,18 @@ def _without_arms(names: dict[int, Any], wanted: list[Any], log: Log) -> dict[in
         "waves",
     )
     return events
+
+
+def refuse_stray_waves(rows: dict[Any, pd.Index], table: Table, column: str) -> None:
+    """Refuse a word in a row or two, where the other waves can be put in order without it."""
+    strays = [name for name, own in rows.items() if len(own) <= 2 and not meaning(text(name))]
+    rest = [name for name in rows if name not in strays]
+    if strays and len(rest) > 1 and in_order(list(rows)) is None and (order := in_order(rest)):
+        raise InputError(
+            f"Row {listing(rows[strays[0]])} of {table.name} has {column} {strays[0]!r}, whereas "
+            f"the other waves are {listing(order)}. Correct it, or leave it out with "
+            f"{waves_option(order)}."
+        )
 
 
 def refuse_own_times(people: list[pd.Series], column: str) -> None:

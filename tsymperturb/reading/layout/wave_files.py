@@ -17,7 +17,7 @@ def refuse_unmatched(tables: list[Table]) -> NoReturn:
     """Ask for the id, and suggest a column that could be it."""
     start = f"People must be matched across {listing(table.name for table in tables)}."
     if id := shared_id(tables):
-        raise InputError(f"{start} The column {id} seems to identify them: {remedy(id=id)}.")
+        raise InputError(f"{start} Their rows match up with {remedy(id=id)}.")
     start = f"{start} Name the column that identifies them: {remedy(id=COLUMN)}."
     if len({table.last_row - table.header_row for table in tables}) > 1:
         raise InputError(f"{start} The tables differ in length, so rows cannot go by position.")
@@ -35,8 +35,8 @@ def refuse_row_numbers(tables: list[Table], ids: list[str | None]) -> None:
         return
     other = shared_id(tables)
     if other:
-        cells = [table.frame[other].astype(str) for table in tables]
-        doubt = any(len(set(row)) > 1 for row in zip(*cells, strict=False))
+        cells = [table.frame[other].astype(str).to_numpy().tolist() for table in tables]
+        doubt = any(row.count(row[0]) < len(row) for row in zip(*cells, strict=False))
     else:
         doubt = len({len(table.frame) for table in tables}) > 1
     if not doubt:

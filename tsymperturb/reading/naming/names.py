@@ -34,6 +34,11 @@ def key(name: str) -> str:
     return "_".join(re.sub(r"[\s_.-]+", "", part) for part in parts)
 
 
+def plain_word(cell: Any) -> str:
+    """Equal for the ways to type one value, such as Male, male. and full-width letters."""
+    return unicodedata.normalize("NFKC", text(cell)).casefold().removesuffix(".")
+
+
 def find(name: str, known: Iterable[str]) -> str | None:
     """The known name that is this one, exactly or else as the only loose match."""
     known = list(known)

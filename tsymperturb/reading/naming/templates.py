@@ -124,6 +124,11 @@ def _shift(mark: str) -> int:
     return -int(found[2] or 1) if found["back"] else int(found[3] or 1)
 
 
+def is_shifted(template: str) -> bool:
+    """Whether a template such as *_lag marks a copy from another visit."""
+    return bool(_shift(template.strip("_. -*").casefold()))
+
+
 def _is_start(mark: str) -> bool:
     found = meaning(mark)
     return bool(found and (found.phase <= START or (found.phase == NUMBERED and not found.number)))

@@ -37,7 +37,7 @@ def choose_anchors(
     for name, low, own in zip(names, answers.stated[:, 0], answers.own, strict=True):
         if not np.isnan(low):
             chosen.setdefault(name, (low, _OWN if own else "the lower end of the scale"))
-    unsure = []
+    unsure: list[str] = []
     if (rest := ~np.isin(names, list(chosen))).any():
         inferred, unsure = _inferred(values, names, rest, found)
         chosen |= inferred

@@ -17,6 +17,7 @@ from ..naming.names import text
 from ..options import Options
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+_BARE = re.compile(r"(-?[0-9]{1,30}(\.[0-9]+)?(e-[0-9]+)?)?")
 _NUMBERED_ANSWER = re.compile(r"\(?(\d+) ?[=:.)–-] ?[^\W\d]\D*|[^\W\d]\D* \((\d+)\)")
 
 
@@ -130,6 +131,8 @@ class Converter:
         """
         missing = self._missing - {spare}
         coded = Counter() if coded is None else coded
+        if cells.dtype == object and self._decimal != "," and not self._decimal_commas:
+            cells = _plain_numbers(cells) if not (answers and self._answers) else cells
         if cells.dtype.kind in "fiub" and not (answers and self._answers):
             values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
             for code in missing:
@@ -167,6 +170,14 @@ class Converter:
             else:
                 unread[i] = found not in BLANKS
         return values[codes], unread[codes]
+
+
+def _plain_numbers(cells: pd.Series) -> pd.Series:
+    """A column of text as numbers in one step, if it has only plain ones and blanks."""
+    words = cells.to_list()
+    if not all(type(word) is str for word in words) or not all(map(_BARE.fullmatch, set(words))):
+        return cells
+    return pd.Series([float(word or "nan") for word in words], cells.index, dtype=float)
 
 
 def _decimal_mark(cells: Any) -> str | None:

@@ -83,15 +83,18 @@ class Extents:
     firm: Array
     """Whether the answers pile up at that end, so that the scale can go no further."""
     whole: Array
+    doubtful: Array
+    """Whether many answers stop short of the high end, which may or may not be the item's."""
 
 
 def extents(values: Array, names: list[str]) -> Extents:
     """An item takes the ends of its kind, unless it or its questionnaire plainly stops sooner."""
     ends, firm = np.empty((len(names), 2)), np.zeros((len(names), 2), bool)
+    doubtful = np.zeros(len(names), bool)
     for group in like_scales(values, np.arange(len(names))):
         ends[group] = low, high = body(values[..., group])
         numbered = families([names[i] for i in group]).values()
-        sets = [group, *([names.index(n) for n in family] for family in numbered)]
+        sets: list[Any] = [group, *([names.index(n) for n in family] for family in numbered)]
         for members in [*sets, *([i] for i in group)]:
             scores = values[..., members]
             scores = scores[(scores >= low) & (scores <= high)]
@@ -99,7 +102,12 @@ def extents(values: Array, names: list[str]) -> Extents:
                 end = scores.max() if side else scores.min()
                 if _stops(scores, end, inward):
                     ends[members, side], firm[members, side] = end, True
-    return Extents(ends, firm, ~(values % 1 > 0).any(axis=(0, 1)))
+        loose = ([i] for i in group if not any(i in family for family in sets[1:]))
+        for members in [*sets[1:], *loose]:
+            scores = values[..., members][values[..., members] <= high]
+            if len(scores) and np.mean(scores == scores.max()) >= 0.02:
+                doubtful[members] = ends[members, 1] > scores.max()
+    return Extents(ends, firm, np.array([whole(item) for item in values.T]), doubtful)
 
 
 def likely_ranges(found: Extents) -> Array:
@@ -110,6 +118,7 @@ def likely_ranges(found: Extents) -> Array:
     ranges = np.where(rating[:, None], found.ends, np.nan)
     ranges[(high > LONGEST_RATING) & ~found.firm[:, 1], 1] = np.nan
     ranges[percent] = 0, 100
+    ranges[found.doubtful, 1] = np.nan
     return ranges
 
 

@@ -26,10 +26,10 @@ def reverse_keyed(
     _check_fit(answers, turned, found, log)
     if not turned.any():
         return answers.values
-    inferred = np.isnan(answers.stated).any(axis=1)
+    inferred = np.isnan(answers.stated.sum(axis=1))
     ends = np.where(np.isnan(answers.stated), found.ends, answers.stated)
     groups: dict[tuple[float, float, bool], list[int]] = {}
-    for j in np.flatnonzero(turned):
+    for j in np.flatnonzero(turned).tolist():
         groups.setdefault((float(ends[j, 0]), float(ends[j, 1]), bool(inferred[j])), []).append(j)
     reversals = []
     for (low, high, guessed), members in groups.items():
@@ -89,7 +89,12 @@ def note_items(values: Array, names: list[str], log: Log) -> None:
     """Name items that are binary, sit on their floor or seem to be keyed the other way."""
 
     def named(marked: Array) -> str:
-        return listing(np.array(names)[marked], 12)
+        chosen = np.array(names)[marked].tolist()
+        for family in families(names).values() if len(chosen) > 12 else ():
+            if set(family) <= set(chosen):
+                chosen[chosen.index(family[0])] = f"{family[0]} to {family[-1]}"
+                chosen = [name for name in chosen if name not in family]
+        return listing(chosen, 24)
 
     pooled = values.reshape(-1, len(names))
     levels = np.array([len(np.unique(present(column))) for column in pooled.T])

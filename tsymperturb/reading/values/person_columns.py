@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.errors import InputError
 from ..layout.arrangement import Wave
 from ..layout.people import place
-from ..naming.names import require, text
+from ..naming.names import plain_word, require, text
 from ..options import mention
 from .cells import Converter, reads_two_ways, refuse_two_readings
 
@@ -102,8 +102,9 @@ def _label(value: float, labels: dict[Any, str]) -> str | None:
 def _one_spelling(table: pd.DataFrame) -> pd.DataFrame:
     """Male and male are one level."""
     levels = sorted(table.stack().dropna().unique(), reverse=True) if table.size else []
-    spelling = {level.casefold(): level for level in levels}
-    return table.map(lambda level: spelling[level.casefold()], na_action="ignore")
+    levels.sort(key=lambda level: plain_word(level) == level.casefold())  # The tidiest wins.
+    spelling = {plain_word(level): level for level in levels}
+    return table.map(lambda level: spelling[plain_word(level)], na_action="ignore")
 
 
 def first_recorded(table: pd.DataFrame) -> pd.Series:

@@ -113,7 +113,9 @@ def _advice(answers: Answers, off: Array, longer: Array) -> str:
     if (ranges == ranges[0]).all() and not answers.own.any():
         wider = remedy(scale=tuple(ranges[0].tolist()))
     else:
-        wider = ranges_remedy(ranges, longer, names)
+        # Their fellows have the same range, even if few of their answers go as far.
+        fellows = np.flatnonzero((ranges[:, None] == ranges[longer]).all(axis=2).any(axis=1))
+        wider = ranges_remedy(ranges, np.union1d(longer, fellows), names)
     advice = f"If the answers really run that far, pass {wider}."
     # One point past the top may be "don't know", but not if the whole scale has moved up.
     reach_low = (np.nanmin(answers.values, axis=(0, 1)) <= answers.stated[:, 0])[longer].all()
