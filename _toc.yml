@@ -35,6 +35,11 @@ parts:
       - file: book/chapters/15-real-study
       - file: book/chapters/16-own-data
       - file: book/chapters/17-planning
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/chapters/18-severity
+      - file: book/chapters/19-within
   - caption: Reference
     chapters:
       - file: book/reference/matrices
@@ -44,6 +49,7 @@ parts:
       - file: book/reference/api
       - file: book/reference/command-line
       - file: book/reference/input-formats
+      - file: book/reference/accuracy
       - file: book/reference/limits
       - file: book/reference/instructors
       - file: book/reference/capstone
