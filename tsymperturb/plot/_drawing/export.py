@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont
@@ -20,6 +19,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from . import text
+from .renderer import Renderer
 
 _DIGITS = frozenset("0123456789.−%<>")
 _HALF_HEIGHT = 0.365
@@ -41,7 +41,8 @@ def freeze(figure: Figure) -> None:
         font = words.get_fontproperties()
         if font.get_family()[0] == text.FONT and not text.needs_fallback(words.get_text()):
             # Or each measurement of each text would search for this font and its fallbacks.
-            font.set_file(font.get_file() or _font_file(font.get_style(), font.get_weight()))
+            if font.get_file() is None:
+                font.set_file(_font_file(font.get_style(), font.get_weight()))
 
 
 def _keep_only_names(axis: Axis) -> None:
@@ -50,12 +51,9 @@ def _keep_only_names(axis: Axis) -> None:
         return
     if any(t.gridline.get_visible() or t.tick1line.get_markersize() for t in axis.majorTicks):
         return
-    for name in axis.get_ticklabels():
-        if (
-            min(axis.get_view_interval())
-            <= name.get_position()[axis.axis_name == "y"]
-            <= max(axis.get_view_interval())
-        ):
+    low, high = sorted(axis.get_view_interval())
+    for place, name in zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=False):
+        if low <= place <= high:
             axis.axes.figure.add_artist(name)
     axis.set_visible(False)
 
@@ -102,7 +100,7 @@ def write_png(figure: Figure, file: Path, dpi: float) -> None:
     figure.set_dpi(dpi)
     try:
         width, height = (round(side) for side in figure.bbox.size)
-        figure.draw(renderer := RendererAgg(width, height, dpi))
+        figure.draw(renderer := Renderer(width, height, dpi))
     finally:
         figure.set_dpi(before)
     pixels = np.asarray(renderer.buffer_rgba()).reshape(height, -1)

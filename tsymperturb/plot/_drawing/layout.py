@@ -9,6 +9,7 @@ from ..style import MUTED, PAD, PAGE
 from . import legends, text
 from .draft import Draft
 from .legends import SMALL
+from .renderer import Renderer
 
 ALONE = "plot"
 """The id of axes that were made here, and so have their figure to themselves."""
@@ -67,7 +68,7 @@ def finish(ax: Axes, draft: Draft) -> None:
 
 def _margins(ax: Axes) -> Array:
     """How far the axes' labels reach beyond them: left, bottom, right and top."""
-    outer, inner = ax.get_tightbbox(for_layout_only=True), ax.bbox
+    outer, inner = ax.get_tightbbox(Renderer(1, 1, ax.figure.dpi), for_layout_only=True), ax.bbox
     reach = np.subtract((outer or inner).extents, inner.extents) * (-1, -1, 1, 1)
     return np.maximum(reach, 0) * 72 / ax.figure.dpi
 
