@@ -35,7 +35,7 @@ def test_entries_of_the_contents_stand_on_the_pages_that_they_name(pdf, text):
     assert set(starts) <= {number for _, number in entries}
     for words, number in [*entries[::9], entries[-1]]:
         assert squeezed(words) in squeezed(text(number))
-        assert text(number).endswith(str(number))
+        assert text(number).splitlines()[1] == str(number)  # after the running head
 
 
 def test_equations_are_typeset_and_solutions_are_open(pdf, text):

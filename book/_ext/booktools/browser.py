@@ -54,6 +54,7 @@ _CUT_OFF = """async () => {
   return [...document.querySelectorAll('article, article :not(mjx-container *)')]
     .filter((e) => e.scrollWidth > e.clientWidth + 2 && e.clientWidth > 1 && !e.closest(exempt))
     .filter((e) => e.matches('article') || getComputedStyle(e).overflowX !== 'visible')
+    .filter((e) => getComputedStyle(e).textOverflow !== 'ellipsis')
     .filter((e) => !e.nextElementSibling?.matches('.scroll-cue:not([hidden])'))
     .map((e) => `cut off with no cue: at ${innerWidth} px, ${e.textContent.trim().slice(0, 80)}`);
 }"""

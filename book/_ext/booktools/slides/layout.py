@@ -31,7 +31,7 @@ class Slide(NamedTuple):
 def _font(bold: bool, code: bool) -> ImageFont.FreeTypeFont:
     # DejaVu is wider than the deck's Arial, so the text also fits where Arial is missing.
     family = "DejaVu Sans Mono" if code else "DejaVu Sans"
-    wanted = font_manager.FontProperties(family, weight="bold" if bold else "normal")
+    wanted = font_manager.FontProperties(family=family, weight="bold" if bold else "normal")
     return ImageFont.truetype(font_manager.findfont(wanted), 100)
 
 
