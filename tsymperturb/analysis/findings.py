@@ -151,9 +151,9 @@ def basis(result: Parts) -> dict[str, str]:
         people += f" With survey weights, the effective size is {fitted.effective_size:,.0f}."
     if fitted.n_clusters:
         people += f" They are in {fitted.n_clusters:,} clusters."
-    anchor = f"{anchors.iloc[0]:g} for every symptom"
+    anchor = f"{anchors.iloc[0]:zg} for every symptom"
     if anchors.nunique() > 1:
-        anchor = listing(f"{name} {value:g}" for name, value in anchors.items())
+        anchor = listing(f"{name} {value:zg}" for name, value in anchors.items())
     return {"People": people, "Anchor": f"{anchor}. A knockout moves a symptom to this score."}
 
 

@@ -78,7 +78,7 @@ def _comparison(subject: Subject) -> list[Block]:
         return []
     ranks = comparison.ranks.rename(index=naming.short_names(result.model))
     agreement = telling(comparison.table, comparison.top, len(result.table))
-    top = subject.top
+    top = subject.few
     overlap = f"The overlap is the share of the top {comparison.top} in common."
     return [
         Text(

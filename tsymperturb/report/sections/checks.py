@@ -45,7 +45,7 @@ def _signal(subject: Subject) -> list[Block | None]:
 def _bootstrap(subject: Subject) -> list[Block | None]:
     if (resampled := subject.result.bootstrap) is None:
         return []
-    top = subject.top
+    top = subject.few
     ranks = Figure(
         "rank-distribution",
         "The ranks in the resamples",

@@ -56,7 +56,7 @@ def _figure(test: Differences) -> Figure:
     return Figure(
         name,
         f"Which {what} {how}",
-        lambda: plot.differences(test, top=15),
+        lambda: plot.differences(test, top=12),
         f"A grid of {what} against themselves, with the pairs that {how} marked.",
         f"A dark cell is a pair of {what} that {how}. The columns are the rows again, by number.",
         [FILE],

@@ -51,7 +51,7 @@ def preparation(done: Provenance) -> list[str]:
             f"out {counted(done.n_duplicates, 'row')}."
         )
     if done.answers:
-        scored = series(f'"{answer}" as {score:g}' for answer, score in done.answers.items())
+        scored = series(f'"{answer}" as {score:zg}' for answer, score in done.answers.items())
         lines.append(f"We scored {scored}.")
     gaps = [f"{counted(n, 'score')} coded {code}" for code, n in done.missing_codes.items() if n]
     if done.n_declared_missing:
@@ -59,7 +59,7 @@ def preparation(done: Provenance) -> list[str]:
     if gaps:
         lines.append(f"We treated {series(gaps)} as missing.")
     for turned in done.reversals:
-        ends = f"{turned.low:g} to {turned.high:g}{', the range of the answers' * turned.inferred}"
+        ends = f"{turned.low:zg} to {turned.high:g}{', the range of the answers' * turned.inferred}"
         lines.append(f"We reversed {series(turned.items)} on the scale of {ends}.")
     return lines
 
@@ -68,10 +68,10 @@ def _network(result: Parts) -> str:
     model, ranges = result.model, result.model.ranges.dropna()
     scale = ""
     if model.scale:
-        scale = f", scored {model.scale[0]:g} to {model.scale[1]:g},"
+        scale = f", scored {model.scale[0]:zg} to {model.scale[1]:g},"
     elif len(ranges):
         kinds = (
-            f"{n} scored {low:g} to {high:g}" for (low, high), n in ranges.value_counts().items()
+            f"{n} scored {low:zg} to {high:zg}" for (low, high), n in ranges.value_counts().items()
         )
         scale = f" ({series(kinds)})"
     return (
@@ -142,9 +142,9 @@ def _readings(result: Parts) -> list[str]:
 
 def _scoring(result: Parts) -> list[str]:
     anchors, count = result.model.anchors, len(result.table)
-    anchor = f"{anchors.iloc[0]:g}"
+    anchor = f"{anchors.iloc[0]:zg}"
     if anchors.nunique() > 1:
-        anchor = f"from {anchors.min():g} to {anchors.max():g}, depending on the symptom"
+        anchor = f"from {anchors.min():zg} to {anchors.max():zg}, depending on the symptom"
     weights = result.scores.utility_weights
     used = weights[weights > 0].rename(lambda name: measure_name(name).lower())
     mean = f"the equally weighted mean of {series(used.index)}, each"

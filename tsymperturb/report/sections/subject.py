@@ -79,6 +79,11 @@ class Subject:
         """The most targets for a figure with a row for each, which must fit a printed page."""
         return 10 if naming.has_long_labels(self.result.model) else 25
 
+    @property
+    def few(self) -> int:
+        """The same for a figure of the supplement, where only the leaders are of interest."""
+        return min(self.top, 12)
+
     def among(self, most: int) -> str:
         return f"the {most} leading targets" if len(self.result.table) > most else "the targets"
 

@@ -14,7 +14,7 @@ _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven")
 
 
 def utilities(subject: Subject) -> Section:
-    scores, used, top = subject.result.scores, subject.utilities, subject.top
+    scores, used, top = subject.result.scores, subject.utilities, subject.few
     defined = scores.table.drop(columns="rank").dropna(axis=1, how="all")
     how = (
         "One utility, rescaled from 0 to 100, makes up tVPPS."

@@ -47,7 +47,7 @@ def _comparison(subject: Subject) -> list[Block | None]:
     if len(agreement) > _MOST_PAIRS:
         agreement = agreement.groupby(level=0, sort=False).head(1)
         note += " Only neighbouring transitions are shown."
-    top = subject.top
+    top = subject.few
     ranks = Figure(
         "wave-agreement",
         "The ranks in each transition",
