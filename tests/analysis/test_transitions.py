@@ -37,7 +37,9 @@ def test_unequal_gaps_are_named_and_equal_ones_are_not(fixtures):
     found = analysed(fixtures, "gaps", "month")
     assert "waves 0, 1, 6 and 24 are unequally far apart" in findings.checks(found)["Other waves"]
     even = tsp.Panel(found.panel.values, **found.panel.description(), waves=[0, 6, 12, 18])
-    assert "unequal" not in repr(tsp.analyze(even, n_resamples=0))
+    said = findings.checks(tsp.analyze(even, n_resamples=0))["Other waves"]
+    assert "unequal" not in said and "--pool fits it to all 900 pairs" in findings.as_flags(said)
+    assert "waves='all'" not in repr(found)
 
 
 @pytest.mark.parametrize(

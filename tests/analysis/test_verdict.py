@@ -39,6 +39,8 @@ def test_the_verdict_is_the_worst_finding(result):
     assert "ranking is unstable" in headline(bootstrap=firm, stability=shaky)
     assert "how the data are read" in headline(bootstrap=firm, readings={"within": other})
     assert "on the penalty" in headline(bootstrap=firm, adaptive=other)
+    small = replace(result.signal, p_within=0.3, power={"traits": 0.2})
+    assert "too small to rule out stable traits" in headline(bootstrap=firm, signal=small)
     assert "No cross-lagged signal" in headline(signal=replace(result.signal, p_value=0.06))
 
 

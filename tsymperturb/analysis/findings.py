@@ -85,7 +85,9 @@ def checks(result: Parts) -> dict[str, str]:
     found |= {"Robustness": REPEATS_ANYWAY} if unsupported(result) else robustness(result)
     found["Penalty"] = readings.adaptive_advice(result)
     found["Groups"] = " ".join(groups.findings(result))
-    found["Other waves"] = " ".join(transitions.findings(result))
+    found["Other waves"] = " ".join(
+        [*transitions.findings(result), transitions.pooling_advice(result)]
+    ).strip()
     found["Not checked"] = " ".join(_skipped(result))
     return {name: text for name, text in found.items() if text}
 
@@ -183,7 +185,7 @@ def harm_by_leaders(result: Parts) -> str:
 
 def as_flags(message: str) -> str:
     """A message of the package, with its Python options written as the command line's flags."""
-    message = message.replace(SEE_ATTRITION, "in the report")
+    message = message.replace(SEE_ATTRITION, "in the report").replace("waves='all'", "--pool")
     values = "em|complete|scaled|adaptive|cv-1se|cv|0|lagged|severity|within"
     return re.sub(rf"\b(missing|penalty|estimator)=(['\"]?)({values})\b\2", r"--\1 \3", message)
 

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -69,27 +70,31 @@ def dissenting(result: Parts) -> list[str]:
 
 def agreement(result: Parts, unsupported: bool) -> str:
     """Whether the readings agree on first place, and what limits any of them."""
+    if not (found := on_first_place(result, unsupported)):
+        return ""
+    limits = (_limits(result, name, other.model) for name, other in result.readings.items())
+    return " ".join([found, *chain.from_iterable(limits)])
+
+
+def on_first_place(result: Parts, unsupported: bool) -> str:
+    """Whether the readings agree on first place."""
     if not result.readings or len(result.table) == 1:
         return ""
     if others := dissenting(result):
         each = (f"{CLAUSES[name]}, {_first(result, result.readings[name])}" for name in others)
-        lines = [f"The readings disagree on first place: {'; '.join(each)}."]
-    elif unsupported:
-        lines = [
+        return f"The readings disagree on first place: {'; '.join(each)}."
+    if unsupported:
+        return (
             "The readings share their first place, which is no support: they also share the "
             "symptoms' means."
-        ]
-    else:
-        own = result.table["tvpps"]
-        each = (
-            f"{spearman(own.to_numpy(), other.table['tvpps'][own.index].to_numpy()):z.2f} "
-            f"{CLAUSES[name]}"
-            for name, other in result.readings.items()
         )
-        lines = [f"The readings agree on first place. The rank correlation is {series(each)}."]
-    for name, other in result.readings.items():
-        lines += _limits(result, name, other.model)
-    return " ".join(lines)
+    own = result.table["tvpps"]
+    each = (
+        f"{spearman(own.to_numpy(), other.table['tvpps'][own.index].to_numpy()):z.2f} "
+        f"{CLAUSES[name]}"
+        for name, other in result.readings.items()
+    )
+    return f"The readings agree on first place. The rank correlation is {series(each)}."
 
 
 def adaptive_warning(result: Parts) -> list[Note]:
@@ -97,7 +102,7 @@ def adaptive_warning(result: Parts) -> list[Note]:
     if result.adaptive is None or not _changes_leader(result, result.adaptive):
         return []
     text = (
-        "First place depends on the penalty. Under penalty='adaptive', which is chosen from the "
+        "First place depends on the penalty. Under the adaptive one, which is chosen from the "
         f"data, {_first(result, result.adaptive)}."
     )
     return [Note(text, Level.CRITICAL, "penalty")]

@@ -19,6 +19,16 @@ def findings(result: Parts) -> list[str]:
     return [line for say in (_first_places, agreement, _weak, _gaps) if (line := say(result))]
 
 
+def pooling_advice(result: Parts) -> str:
+    """How much more there is to fit, if the transitions are evenly spaced and only one was used."""
+    pairs = sum(
+        model.estimation.n_pairs or 0 for model in result.transitions.values() if model.estimation
+    )
+    if len(result.fitted.waves) > 2 or len(result.transitions) < 2 or _gaps(result):
+        return ""
+    return f"If one network holds throughout, waves='all' fits it to all {pairs:,} pairs."
+
+
 def agreement(result: Parts) -> str:
     """How alike the transitions' paths and rankings are."""
     if result.waves is None:

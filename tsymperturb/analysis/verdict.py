@@ -91,6 +91,8 @@ def _doubt(result: Parts) -> str:
         return "first place depends on how the data are read"
     if len(leaders(result)) > 1 or result.table["p_top1"].iloc[0] < FIRM:
         return "first place is uncertain"
+    if result.signal and result.signal.rival("traits").outcome is Outcome.TOO_SMALL:
+        return "the study is too small to rule out stable traits"
     return "resamples were too few" if result.n_resamples < ENOUGH_RESAMPLES else ""
 
 

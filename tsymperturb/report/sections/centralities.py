@@ -93,7 +93,7 @@ def _comparison(subject: Subject) -> list[Block]:
             "Each candidate's rank by out-strength against its rank by tVPPS.",
             f"The rows are {subject.among(top)}, in order of tVPPS. A dot off the diagonal is a "
             "symptom that out-strength ranks differently.",
-            ["tables/centrality.csv"],
+            ["tables/centrality.csv", "tables/centrality-agreement.csv"],
         ),
         subject.table(
             "centrality-agreement",

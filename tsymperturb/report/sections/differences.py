@@ -9,6 +9,7 @@ from ..document import Figure, Section, Text, section
 from .subject import Subject
 
 FILE = "tables/differences.csv"
+_VALUES = {"tvpps": "targets.csv", "edges": "tables/all-edges.csv"}
 DRAWN = {
     "tvpps": ("target-differences", "targets", "differ in tVPPS"),
     "out_expected_influence": (
@@ -59,5 +60,5 @@ def _figure(test: Differences) -> Figure:
         lambda: plot.differences(test, top=12),
         f"A grid of {what} against themselves, with the pairs that {how} marked.",
         f"A dark cell is a pair of {what} that {how}. The columns are the rows again, by number.",
-        [FILE],
+        [FILE, _VALUES.get(test.measure, "tables/cross-lagged-centrality.csv")],
     )

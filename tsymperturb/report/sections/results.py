@@ -11,14 +11,17 @@ from .subject import Subject
 def results(subject: Subject) -> Section:
     """A ranking that the data do not support is left to the supplement."""
     result = subject.result
-    others = readings.agreement(result, subject.unsupported)
-    further = " ".join([others, *transitions.findings(result)]).strip()
+    others = [
+        readings.on_first_place(result, subject.unsupported),
+        *readings.adaptive_warning(result),
+    ]
+    further = " ".join([*others, *transitions.findings(result)]).strip()
     return section(
         "results",
         "Results",
         Text(_network(subject)),
         Text(_targets(subject)),
-        Text(subject.phrase(further)) if further else None,
+        Text(further) if further else None,
         _network_figure(subject),
         None if subject.unsupported else ranking_figure(subject),
     )
@@ -72,6 +75,8 @@ def _network(subject: Subject) -> list[str | See]:
             f" The strongest led from {label[top['source']]} to {label[top['outcome']]} "
             f"(standardised weight {signed(top['standardized'])})."
         )
+    if (radius := result.model.spectral_radius) >= 1:
+        words.append(f" The fitted network was unstable, with a spectral radius of {radius:.2f}.")
     if result.signal:
         words += [f" {rival.statement}" for rival in result.signal.rivals]
     return words

@@ -55,7 +55,7 @@ def _comparison(subject: Subject) -> list[Block | None]:
         "The targets' ranks in each transition.",
         "Follow a target from one transition to the next. If its rank jumps, the network has "
         "changed or is poorly estimated.",
-        ["tables/wave-ranks.csv"],
+        ["tables/wave-ranks.csv", "tables/wave-agreement.csv"],
     )
     tested = "A p above 0.05 means that a transition's paths may be noise. "
     return [
