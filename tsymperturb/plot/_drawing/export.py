@@ -39,10 +39,10 @@ def freeze(figure: Figure) -> None:
                 _keep_only_names(axis)
     for words in figure.findobj(Text):
         font = words.get_fontproperties()
-        if font.get_family()[0] == text.FONT and not text.needs_fallback(words.get_text()):
+        ours = font.get_family()[0] == text.FONT and font.get_file() is None
+        if ours and not text.needs_fallback(words.get_text()):
             # Or each measurement of each text would search for this font and its fallbacks.
-            if font.get_file() is None:
-                font.set_file(_font_file(font.get_style(), font.get_weight()))
+            font.set_file(_font_file(font.get_style(), font.get_weight()))
 
 
 def _keep_only_names(axis: Axis) -> None:
