@@ -41,10 +41,22 @@ def test_one_worker_does_a_job_only_when_its_answer_is_wanted():
 def analyse():
     panel = tsp.datasets.random_system(6, radius=None, rng=1).sample(100, rng=1)
 
+    gappy = tsp.simulate.Scenario(
+        tsp.datasets.random_system(4, radius=None, rng=1),
+        tsp.simulate.StableTraits(0.4),
+        tsp.simulate.Attrition(0.1),
+    ).sample(150, 3, rng=1)
+    design = {"clusters": [i % 30 for i in range(150)], "survey_weights": range(50, 200)}
+    survey = tsp.Panel(gappy.values, **gappy.description(), **design)
+
     def tables(n_jobs):
         results = [
             tsp.bootstrap(panel, penalty=penalty, n_resamples=count, rng=2, n_jobs=n_jobs)
             for penalty, count in [("scaled", 220), ("cv", 52)]
+        ]
+        results += [
+            tsp.bootstrap(survey, missing="em", n_resamples=52, rng=2, n_jobs=n_jobs, **options)
+            for options in ({"estimator": "within"}, {"estimator": "severity", "waves": "all"})
         ]
         return [table for r in results for table in (r.ranks, r.intervals, r.edges)]
 

@@ -1,6 +1,8 @@
 """An estimator written in this one file works everywhere, and is described truly."""
 
+import re
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,3 +71,11 @@ def test_its_baseline_has_no_cross_lagged_path(panel):
     baseline = replace(Ridged(), missing="em").baseline()
     B = baseline.fit(baseline.prepare(panel)).system.B
     assert np.count_nonzero(B) == 3 and baseline.missing == "em"
+
+
+def test_the_contributors_recipe_works_as_printed(panel):
+    page = Path(__file__).parents[2] / "book" / "reference" / "contributing.md"
+    (code,) = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    exec(code, names := {})
+    printed, ours = (tsp.fit(panel, estimator=kind()) for kind in (names["Ridged"], Ridged))
+    assert printed.B.equals(ours.B) and printed.estimation.penalty == "ridge 0.5"
