@@ -94,10 +94,14 @@ def test_the_sum_within_people_is_the_instrumental_one():
     scores -= scores.mean(axis=0)
     before, now, later = scores.swapaxes(0, 1)
     change = now - before
-    persistence = change[:, 1] @ later[:, 1] / (change[:, 1] @ now[:, 1])
-    expected = change[:, 0] @ (later[:, 1] - persistence * now[:, 1])
+
+    def moment(outcome, own, instruments):
+        persistence = instruments[:, 1] @ outcome[:, 1] / (instruments[:, 1] @ own[:, 1])
+        return instruments[:, 0] @ (outcome[:, 1] - persistence * own[:, 1])
+
+    expected = moment(later, now, change) - moment(later - now, change, before) / 2
     sums = within_sums(before, np.hstack([now, later]), 3, People(np.ones(80), np.arange(80), 80))
-    assert sums.total[1, 0] * change[:, 0].std() * later[:, 1].std() == pytest.approx(expected)
+    assert sums.total[1, 0] * now[:, 0].std() * now[:, 1].std() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("factor_of", [[0] * 6, [0, 0, 0, 1, 1, 1, 1]])
@@ -141,6 +145,16 @@ def test_rare_items_keep_the_level_and_still_show_a_path():
 
     assert rate(test, 100) <= 0.1
     assert rate(lambda rng: test(rng, path=True), 10) >= 0.9
+
+
+def test_rare_items_that_go_together_keep_the_level_under_sign_flips():
+    def test(rng):
+        first, fresh = rng.normal(size=(2, 1000, 6)) + rng.normal(size=(2, 1000, 1))
+        first = first > 2
+        sample = Sample(np.stack([first, fresh + first > 2], axis=1).astype(float))
+        return rival_tests.against_severity(sample, "complete", [], DRAWS, rng)
+
+    assert rate(test, 80) <= 0.1
 
 
 def test_only_rare_answers_that_never_meet_change_the_method():

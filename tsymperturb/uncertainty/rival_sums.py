@@ -5,6 +5,7 @@ later symptoms, with NaN for a gap.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -70,30 +71,52 @@ def within_sums(
 ) -> Sums:
     """The sums for stable traits and persistence, given the scores one wave `before` the rows'.
 
-    A trait cancels from the change between two waves. So the change in a symptom is an instrument
-    for its own persistence, and no other change predicts what that persistence leaves over.
+    A trait cancels from the change between two waves. So no change predicts what persistence
+    leaves of the next score, and no score predicts what it leaves of the next change but one.
+    The second of these sums is about twice as noisy as the first, and gets half the weight.
+    """
+    unit = rescaled(values[:, :p])[2]
+    first, second, third = (
+        (x - rescaled(x)[1]) / unit for x in (before, values[:, :p], values[:, -p:])
+    )
+    used = usable(values, p) & ~np.isnan(first)
+    covariates = np.nan_to_num(rescaled(values[:, p:-p])[0])
+    sums = partial(_instrumented, covariates, used, people, beyond_total)
+    change = second - first
+    return sums(third, second, change).plus(sums(third - second, change, -first / 2))
+
+
+def _instrumented(
+    covariates: Array,
+    used: Array,
+    people: People,
+    beyond_total: bool,
+    outcomes: Array,
+    predictors: Array,
+    instruments: Array,
+) -> Sums:
+    """Each outcome's own predictor has an instrument, and the other instruments are the sources.
 
     Symptoms that rise and fall together would still correct each other's measurement error, unless
-    the change in their total is held fixed too.
+    the instruments' total is held fixed too.
     """
-    standard, centre, unit = rescaled(values)
-    change = standard[:, :p] - (before - centre[:p]) / unit[:p]
-    used = usable(values, p) & ~np.isnan(change)
-    earlier, later = standard[:, :p], np.nan_to_num(standard[:, -p:])
-    change, earlier = np.nan_to_num(rescaled(change)[0]), np.nan_to_num(earlier)
-    total, adder = [change.mean(axis=1)] * beyond_total, people.adder()
-    given = np.column_stack([np.ones(len(values)), np.nan_to_num(standard[:, p:-p]), *total])
+    standard, centre, _ = rescaled(instruments)
+    total, adder = [np.nan_to_num(standard).mean(axis=1)] * beyond_total, people.adder()
+    given = np.column_stack([np.ones(len(used)), covariates, *total])
+    outcomes, predictors, instruments = map(
+        np.nan_to_num, (outcomes, predictors, instruments - centre)
+    )
     parts = []
-    for j in range(p):
+    for j in range(used.shape[1]):
         root = np.sqrt(people.weights * used[:, j])[:, None]
         basis = root * given @ _whitener(root * given)
-        changes, levels = _left(basis, root * change), _left(basis, root * earlier)
-        outcome, own = _left(basis, root * later[:, [j]]), levels[:, [j]]
-        instrument = changes[:, [j]] * np.linalg.pinv(changes[:, [j]].T @ own)
+        others, earlier = _left(basis, root * instruments), _left(basis, root * predictors)
+        outcome, own = _left(basis, root * outcomes[:, [j]]), earlier[:, [j]]
+        instrument = others[:, [j]] * np.linalg.pinv(others[:, [j]].T @ own)
         residual = outcome - own @ (instrument.T @ outcome)
-        # These sources do not covary with the own score, so an error in its slope cancels.
-        sources = _cleaned(changes - instrument @ (own.T @ changes), changes)
-        parts.append(_sums(sources, residual, levels, basis, root, adder))
+        # These sources do not covary with the own predictor, so an error in its slope cancels.
+        sources = _cleaned(others - instrument @ (own.T @ others), others)
+        parts.append(_sums(sources, residual, earlier, basis, root, adder))
     return Sums(*map(np.array, zip(*parts, strict=True)))
 
 
@@ -109,13 +132,23 @@ def _sums(
     # A fit is drawn towards each of its people, which leaves their residuals too small.
     leverage = np.einsum("nk,nk->n", basis, basis)[:, None]
     restored = residual / np.sqrt(np.maximum(1 - leverage, 1e-6))
-    noise = (restored**2).sum() / max((root**2).sum(), NO_VARIANCE)
     return Sums(
         total=residual[:, 0] @ sources,
         terms=adder @ (restored * sources),
-        even_variance=noise * (root[:, 0] ** 2 @ sources**2),
+        least_variance=(_noise(restored, sources, basis, root).T @ sources**2).max(axis=0),
         slope=np.einsum("ni,ni->i", sources, earlier),
     )
+
+
+def _noise(residual: Array, sources: Array, basis: Array, root: Array) -> Array:
+    """Each residual's variance by two models: the same for all, or changing with their scores."""
+    per_root = np.divide(1, root, where=root > 0, out=np.zeros_like(root))
+    level = sources.mean(axis=1, keepdims=True) * per_root
+    extra = _left(basis, root * np.hstack([level, level**2]))
+    given = np.hstack([basis, extra @ _whitener(extra)])
+    uneven = root * np.maximum(given @ (given.T @ (residual**2 * per_root)), 0)
+    even = root**2 * (residual**2).sum() / max((root**2).sum(), NO_VARIANCE)
+    return np.hstack([even, uneven])
 
 
 def _whitener(predictors: Array) -> Array:

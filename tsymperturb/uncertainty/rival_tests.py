@@ -23,7 +23,7 @@ FEWEST_FOR_A_TRANSITION = 10
 class Draws(NamedTuple):
     """How many permutations or sign flips to draw, and where."""
 
-    count: int = 999
+    size: int = 999
     n_jobs: int = 1
     progress: bool = False
 
@@ -43,17 +43,23 @@ class Evidence(NamedTuple):
 
 
 def against_persistence(sample: Sample, missing: str, draws: Draws, rng: Seed) -> Evidence:
-    """Permute residuals where people are exchangeable, and otherwise flip signs."""
+    """Permute residuals where people are exchangeable, and otherwise flip signs.
+
+    With rare answers, permutations fire too often if the items are independent, and flips if they
+    are not. Both are then drawn, and the weaker evidence counts.
+    """
     p, rows = sample.n_symptoms, checked_rows(sample, missing)
-    plain = len(rows) == 1 and sample.clusters is None and np.ptp(sample.weights) == 0
-    if not plain or too_sparse(rows[0], p):
+    if len(rows) > 1 or sample.clusters is not None or np.ptp(sample.weights):
         return against_severity(sample, missing, [], draws, rng)
     observed, null = permutation_statistics(
-        rows[0], p, draws.count, rng=rng, n_jobs=draws.n_jobs, progress=draws.progress
+        rows[0], p, draws.size, rng=rng, n_jobs=draws.n_jobs, progress=draws.progress
     )
     source = np.random.default_rng(child_seeds(rng, 1)[0])
     sums = _between(sample, missing, [], People.of(sample, source))
-    return Evidence(observed, null, power(sums, LEVEL, source), permuted=True)
+    found = [Evidence(observed, null, power(sums, LEVEL, source), permuted=True)]
+    if too_sparse(rows[0], p):
+        found.append(_flipped(sums, draws, source, source))
+    return max(found, key=lambda evidence: evidence.p_value)
 
 
 def against_severity(
@@ -83,8 +89,8 @@ def against_traits(sample: Sample, missing: str, draws: Draws, rng: Seed) -> Evi
 
 def in_a_row(sample: Sample, missing: str) -> Array:
     """[first of three waves, person]: who can be used; nobody, where too few can."""
-    used = usable(checked_rows(sample, missing), sample.n_symptoms)
-    used = (used[:-1] & used[1:]).any(axis=-1)
+    pairs = usable(checked_rows(sample, missing), sample.n_symptoms)
+    used = np.asarray((pairs[:-1] & pairs[1:]).any(axis=-1))
     return used & (used.sum(axis=1, keepdims=True) >= FEWEST_FOR_A_TRANSITION + sample.n_covariates)
 
 
@@ -107,8 +113,8 @@ def _between(sample: Sample, missing: str, factors: list[Array], people: People)
     p, rows = sample.n_symptoms, checked_rows(sample, missing)
     return _added(
         between_sums(values[used], p, people.take(used), factors)
-        for values, used in zip(rows, usable(rows, p).any(axis=-1), strict=True)
-        if used.any()
+        for values in rows
+        if (used := np.flatnonzero(usable(values, p).any(axis=1))).size
     )
 
 
@@ -118,6 +124,6 @@ def _added(parts: Iterable[Sums]) -> Sums:
 
 def _flipped(sums: Sums, draws: Draws, seed: Seed, source: np.random.Generator) -> Evidence:
     observed, null = flip_statistics(
-        sums, draws.count, rng=seed, n_jobs=draws.n_jobs, progress=draws.progress
+        sums, draws.size, rng=seed, n_jobs=draws.n_jobs, progress=draws.progress
     )
     return Evidence(observed, null, power(sums, LEVEL, source))

@@ -29,8 +29,8 @@ class Sums(NamedTuple):
     total: Array
     terms: Array
     """[outcome, block, source]: each block's share of the total's sampling error."""
-    even_variance: Array
-    """The total's variance if every person's residual were equally noisy."""
+    least_variance: Array
+    """The total's variance by a model of the residuals' noise, which few people cannot upset."""
     slope: Array
     """What a standardised path of 1 would add to the total."""
 
@@ -50,9 +50,9 @@ class Sums(NamedTuple):
         mixing *= ~constant[:, None] / diagonal(mixing)[:, None]
         kept = diagonal(mixing @ correlation @ mixing.T)[:, None]
         mixing *= sd[:, None] / sd
-        tested = self.even_variance > 0
+        tested = self.least_variance > 0
         terms = (mixing @ flat).reshape(self.terms.shape) * tested[:, None]
-        return Sums(mixing @ self.total * tested, terms, kept * self.even_variance, self.slope)
+        return Sums(mixing @ self.total * tested, terms, kept * self.least_variance, self.slope)
 
     @property
     def variance(self) -> Array:
@@ -64,9 +64,9 @@ class Sums(NamedTuple):
         """One over each total's standard error, or zero for a total that cannot vary.
 
         When two rare answers never meet, every term is tiny and has the same sign, so the robust
-        variance collapses and t explodes. The variance under even noise is therefore a floor.
+        variance collapses and t explodes. The modelled variance is therefore a floor.
         """
-        variance = np.maximum(self.variance, self.even_variance)
+        variance = np.maximum(self.variance, self.least_variance)
         return 1 / np.sqrt(np.where(variance > NO_VARIANCE, variance, np.inf))
 
 
@@ -106,7 +106,8 @@ def flip_statistics(
     jobs = list(zip(sizes, child_seeds(rng, len(sizes)), strict=True))
     work = partial(_chunk, sums.terms * scale[:, None])
     null = np.vstack(list(run(work, jobs, n_jobs=n_jobs, progress=progress, name="Flipping signs")))
-    return _mean_fourth_power(sums.total * scale), null
+    # Centring uses up one block, which shows when they are a few clusters.
+    return _mean_fourth_power(sums.total * scale * np.sqrt(1 - 1 / sums.terms.shape[1])), null
 
 
 def power(sums: Sums, level: float, rng: np.random.Generator) -> float:

@@ -83,7 +83,8 @@ class Signal(Result):
         For each rival that could not be tested, the reason.
     permuted
         Whether `p_value` comes from permutations. It comes from sign flips with survey weights,
-        clusters, pooled waves or rare answers, as the other two p-values always do.
+        clusters or pooled waves, as the other two p-values always do. With rare answers it is the
+        larger p of the two methods.
     n_scores
         How many severity scores the test beyond severity held fixed.
     """
@@ -195,8 +196,9 @@ class Signal(Result):
             said.append(f"The test was repeated with a cubic in {scores} held fixed, by {flips}.")
         if self.p_within is not None:
             said.append(
-                "Paths within people were tested likewise, with each symptom's change since the "
-                "previous wave as its instrument, which removes stable traits."
+                "Paths within people were tested likewise, with earlier changes as instruments "
+                "for scores and earlier scores as instruments for changes, which removes stable "
+                "traits."
             )
         return [
             *said,
@@ -265,7 +267,7 @@ def check_signal(
         Draws(count, n_jobs, progress),
     )
     rows = checked_rows(sample, missing)
-    used = usable(rows, sample.n_symptoms).any(axis=0)
+    used = np.asarray(usable(rows, sample.n_symptoms).any(axis=0))
     _check_size(used.sum(axis=0), panel)
     for_test, for_folds, for_severity, for_traits = child_seeds(rng, 4)
     plain = rival_tests.against_persistence(sample, missing, draws, for_test)
@@ -351,7 +353,7 @@ def _check_traits(
     if np.unique(sample.units[used.any(axis=0)]).size < preparation.FEWEST_CLUSTERS:
         who = "people" if sample.clusters is None else "clusters"
         return _Checked(reason=f"too few {who} were seen at three waves in a row")
-    sample = preparation.finished(sample, used.any(axis=0))
+    sample = preparation.finished(sample, np.flatnonzero(used.any(axis=0)))
     for_test, for_folds = child_seeds(rng, 2)
     test = rival_tests.against_traits(sample, missing, draws, for_test)
     r2, _ = held_out_r2_of_traits(
