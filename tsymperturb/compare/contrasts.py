@@ -31,6 +31,8 @@ class Contrasts(NamedTuple):
         and the sum of squares, which finds many small ones, and allows for having looked at both.
         `df` allows for standard errors that rest on few clusters.
         """
+        # A standard error from few resamples is rough too.
+        df = 1 / (1 / df + 1 / len(draws))
         errors = draws - estimate.astype(draws.dtype)
         se = np.sqrt(np.mean(np.square(errors), axis=0, dtype=float))
         # What never varies differs from its draws by rounding alone.

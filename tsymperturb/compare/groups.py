@@ -87,10 +87,8 @@ class GroupComparison(Result):
     @property
     def headline(self) -> str:
         """The overall test in one sentence."""
-        between = f"between {' and '.join(f'{self.group} {label(v)}' for v in self.levels)}"
-        if self.differ:
-            return f"The paths differ {between}."
-        return f"No evidence that the paths differ {between}."
+        said = "The paths differ" if self.differ else "No evidence that the paths differ"
+        return f"{said} by {self.group}."
 
     @property
     def verdict(self) -> str:
@@ -99,7 +97,8 @@ class GroupComparison(Result):
         paths = self.paths[self.paths["p_adjusted"] <= LEVEL]
         arrows = [f"{shown[s]} → {shown[o]}" for s, o in paths[["source", "outcome"]].to_numpy()]
         targets = shown[self.table.index[self.table["p_adjusted"] <= LEVEL]]
-        said = [f"{self.headline[:-1]} (p = {self.p_value:.2g})."]
+        pair = " against ".join(map(label, self.levels))
+        said = [f"{self.headline[:-1]} ({pair}; p = {self.p_value:.2g})."]
         if not self.differ:
             said.append("That does not show that they are the same.")
         elif arrows:
@@ -171,7 +170,7 @@ def compare_groups(
     >>> scores, sex = clinic.sample(400, rng=1).values, {"sex": ["female", "male"] * 200}
     >>> panel = tsp.Panel(scores, symptoms=clinic.symptoms, anchors=0, groups=sex)
     >>> tsp.compare_groups(panel, "sex", n_resamples=200, rng=1).headline
-    'No evidence that the paths differ between sex female and sex male.'
+    'No evidence that the paths differ by sex.'
     """
     method = checked_estimator(penalty, missing, estimator)
     count, level = sides.checked_draws(n_resamples, confidence_level)

@@ -71,11 +71,11 @@ class TrialCheck(Result):
         The tests of no gap in any symptom, and of no engagement in any.
     outcome
         Too weak if there is no evidence of engagement, and otherwise refuted if there is evidence
-        of a gap. It is borne out if the predicted effects were seen, as was any clear prediction
-        from one symptom to another. If not, it is inconclusive.
+        of a gap. It is borne out if the largest effect that cross-lagged paths predict, for its
+        standard error, was seen. If not, it is inconclusive.
     spillover_tested
         Whether the network clearly predicts an effect through cross-lagged paths. If not, the
-        trial tests little more than persistence.
+        trial tests little more than persistence, and cannot bear the network out.
     arm, control, treated, sizes, waves
         The grouping, its two values, the people used in each, and the two waves.
     model
@@ -110,12 +110,13 @@ class TrialCheck(Result):
     @property
     def headline(self) -> str:
         """The outcome in one sentence."""
-        only = "" if self.spillover_tested else ", but tests little more than persistence"
+        if self.outcome is TrialOutcome.INCONCLUSIVE and not self.spillover_tested:
+            return "The trial agrees with the network, but tests little more than persistence."
         return {
             TrialOutcome.TOO_WEAK: "Engagement is too weak to test the network.",
             TrialOutcome.REFUTED: "The trial refutes the network's prediction.",
             TrialOutcome.INCONCLUSIVE: "The trial neither bears out nor refutes the prediction.",
-            TrialOutcome.BORNE_OUT: f"The trial bears out the network's prediction{only}.",
+            TrialOutcome.BORNE_OUT: "The trial bears out the network's prediction.",
         }[self.outcome]
 
     @property
@@ -143,7 +144,9 @@ class TrialCheck(Result):
             )
         limit = "That supports the paths that this treatment engaged, and no others."
         if self.outcome is TrialOutcome.INCONCLUSIVE:
-            limit = "But the results also fit a treatment whose effect is not passed on."
+            limit = (
+                "But the results also fit a treatment whose effect no symptom passes to another."
+            )
         return f"{self.headline} {moved} At {later} there is no evidence of a gap {gap}. {limit}"
 
     def methods(self) -> list[str]:
@@ -265,7 +268,7 @@ def check_trial(
         table=pd.DataFrame(columns, panel.axis.index),
         p_value=tests["gap"].p_overall,
         p_engagement=tests["engagement"].p_overall,
-        outcome=_outcome(tests, draws, spillover, both.df),
+        outcome=_outcome(tests, spillover),
         spillover_tested=spillover,
         arm=arm,
         control=pair[0],
@@ -313,24 +316,19 @@ def _resampled(sample: Sample, free: Lagged, counts: Array, _: np.random.Generat
     return [*_Effects.of(fits), sides.troubled(fits)]
 
 
-def _outcome(
-    tests: dict[str, Contrasts], draws: _Effects, spillover: bool, df: float
-) -> TrialOutcome:
-    def seen(predicted: str, observed: str) -> bool:
-        """Whether the observed effects lie clearly on the predicted side of zero."""
-        variance = tests[observed].se ** 2
-        direction = tests[predicted].estimate / np.where(variance > 0, variance, np.inf)
-        along = tests[observed].estimate @ direction[:, None]
-        drawn = getattr(draws, observed) @ direction[:, None]
-        return bool(Contrasts.of(along, drawn, df, 1 - LEVEL).low[0] > 0)
-
+def _outcome(tests: dict[str, Contrasts], spillover: bool) -> TrialOutcome:
     if tests["engagement"].p_overall > LEVEL:
         return TrialOutcome.TOO_WEAK
     if tests["gap"].p_overall <= LEVEL:
         return TrialOutcome.REFUTED
-    if seen("predicted", "observed") and (not spillover or seen("spillover", "observed_spillover")):
-        return TrialOutcome.BORNE_OUT
-    return TrialOutcome.INCONCLUSIVE
+    # Persistence would carry any effect forward. What the network adds has to be seen.
+    predicted, observed = tests["spillover"], tests["observed_spillover"]
+    plainest = np.argmax(
+        np.abs(predicted.estimate) / np.where(observed.se > 0, observed.se, np.inf)
+    )
+    same_way = predicted.estimate[plainest] * observed.estimate[plainest] > 0
+    seen = spillover and same_way and observed.p_value[plainest] <= LEVEL
+    return TrialOutcome.BORNE_OUT if seen else TrialOutcome.INCONCLUSIVE
 
 
 def _two_arms(panel: Panel, arm: str, control: Any, treated: Any) -> tuple[Any, Any]:

@@ -1,0 +1,140 @@
+"""How often do two comparisons fire?  python benchmarks/comparison_level.py [STUDIES] [WORD]
+
+WORD keeps the designs whose names hold it: "groups" or "trial". Every study draws a sparse system
+of its own, unless the paper's is named. A POWER design has a difference or a gap to find.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+import tsymperturb as tsp
+
+RESAMPLES = 99
+PAPER = tsp.datasets.paper_system()
+
+
+def system(rng: Generator, p: int) -> tsp.CLPN:
+    return PAPER if p == 22 else tsp.datasets.random_system(p, radius=None, rng=rng)
+
+
+def people(
+    model: tsp.CLPN, n: int, rng: Generator, spread: float | np.ndarray = 1, skewed: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Earlier scores, and the residuals that the next wave will add."""
+    scores = model.sample(n, rng=rng).values
+    centre = model.source_mean.to_numpy()
+    earlier, residuals = scores[:, 0] - centre, scores[:, 1] - scores[:, 0] @ model.B.to_numpy().T
+    residuals = residuals - model.intercept.to_numpy()
+    if skewed:
+        earlier = np.digitize(earlier / earlier.std(axis=0), (0.25, 1.04, 1.64)) - 0.6
+        # The noise is skewed too, and larger for those who score higher.
+        residuals = (rng.gamma(2, size=earlier.shape) - 2) * (0.4 + 0.15 * earlier)
+    return centre + spread * earlier, spread * residuals
+
+
+def design(n: int, rng: Generator, clusters: int, weighted: bool) -> tuple[np.ndarray, dict]:
+    """Each person's cluster, in blocks, and the panel's arguments."""
+    school = np.arange(n) * max(clusters, 1) // n
+    weights = rng.lognormal(0, 0.5, n) if weighted else None
+    return school, {"clusters": school if clusters else None, "survey_weights": weights}
+
+
+def groups(
+    rng: Generator,
+    p: int = 9,
+    change: float = 0,
+    alike: bool = False,
+    skewed: bool = False,
+    clusters: int = 0,
+    named: bool = True,
+) -> dict[str, float]:
+    """450 and 150 people. Unless `alike`, the fewer score higher, with 0.7 to 1.5 the spread."""
+    model, second = system(rng, p), np.arange(600) >= 450
+    spread = np.where(second[:, None] & (not alike), rng.uniform(0.7, 1.5, p), 1)
+    earlier, residuals = people(model, 600, rng, spread, skewed)
+    earlier += second[:, None] * (0 if alike else rng.uniform(0.3, 1, p))
+    school, options = design(600, rng, clusters, weighted=bool(clusters))
+    if clusters:
+        levels = 0.4 * rng.normal(size=(2, clusters, p))[:, school]
+        earlier, residuals = earlier + levels[0], residuals + levels[1]
+    later = earlier @ model.B.to_numpy().T + residuals
+    source, outcome = rng.choice(p, 2, replace=False)
+    later[second, outcome] += change * earlier[second, source]
+    scores = np.stack([earlier, later], axis=1)
+    panel = tsp.Panel(
+        scores, **model.description(), groups={"g": second}, **(options if named else {})
+    )
+    found = tsp.compare_groups(panel, "g", n_resamples=RESAMPLES, rng=rng)
+    rates = {"overall": found.differ, "a path": (found.paths["p_adjusted"] <= 0.05).any()}
+    return rates | ({"a target": (found.table["p_adjusted"] <= 0.05).any()} if alike else {})
+
+
+def trial(
+    rng: Generator,
+    n: int,
+    p: int = 9,
+    gap: float = 0,
+    skewed: bool = False,
+    clusters: int = 0,
+    named: bool = True,
+) -> dict[str, float]:
+    """`n` an arm. The treatment lowers two symptoms by 0.8 and 0.4 points, and acts no further."""
+    model, treated = system(rng, p), np.arange(2 * n) >= n
+    earlier, residuals = people(model, 2 * n, rng, skewed=skewed)
+    moved, B = rng.permutation([0.8, 0.4, *np.zeros(p - 2)]), model.B.to_numpy()
+    earlier -= treated[:, None] * moved
+    school, options = design(2 * n, rng, clusters, weighted=bool(clusters))
+    if clusters:
+        levels = 0.2 * rng.normal(size=(2, clusters, p))[:, school]
+        earlier, residuals = earlier + levels[0], residuals + levels[1]
+    later = earlier @ B.T + residuals
+    later[treated, rng.integers(p)] += gap
+    scores = np.stack([earlier, later], axis=1)
+    panel = tsp.Panel(
+        scores, **model.description(), groups={"arm": treated}, **(options if named else {})
+    )
+    found = tsp.check_trial(panel, "arm", control=False, n_resamples=RESAMPLES, rng=rng)
+    table, truth = found.table, B @ moved
+    held = (table["predicted_low"] <= truth) & (truth <= table["predicted_high"])
+    return {"overall": found.p_value <= 0.05, "coverage of predicted": held.mean()}
+
+
+DESIGNS: dict[str, Callable[[Generator], dict[str, float]]] = {
+    "groups | 9 symptoms": groups,
+    "groups | POWER: 9 symptoms, one path by 0.45": partial(groups, change=0.45),
+    "groups | the paper's 22": partial(groups, p=22),
+    "groups | POWER: the paper's 22, one path by 0.45": partial(groups, p=22, change=0.45),
+    "groups | skewed 0-3 sources, uneven noise": partial(groups, skewed=True),
+    "groups | one population": partial(groups, alike=True),
+    "groups | weights and 40 clusters": partial(groups, p=5, clusters=40),
+    "groups | the same, both ignored": partial(groups, p=5, clusters=40, named=False),
+    "trial | 50 an arm": partial(trial, n=50),
+    "trial | 1,000 an arm": partial(trial, n=1000),
+    "trial | the paper's 22, 150 an arm": partial(trial, n=150, p=22),
+    "trial | skewed, 150 an arm": partial(trial, n=150, skewed=True),
+    "trial | weights and 20 randomised clusters": partial(trial, n=300, p=5, clusters=20),
+    "trial | the same, both ignored": partial(trial, n=300, p=5, clusters=20, named=False),
+    "trial | POWER: a gap of 0.24, 300 an arm": partial(trial, n=300, gap=0.24),
+}
+
+
+def main(studies: str = "200", word: str = "") -> None:
+    warnings.simplefilter("ignore", tsp.ModelWarning)
+    print(
+        f"Share of {studies} studies with p <= 0.05, after correction for single paths or targets"
+    )
+    for place, (name, study) in enumerate(DESIGNS.items()):
+        if word in name:
+            rng = np.random.default_rng([2026, place])
+            rates = pd.DataFrame([study(rng) for _ in range(int(studies))]).mean()
+            print(f"{name:50}", ", ".join(f"{k} {v:.3f}" for k, v in rates.items()), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
