@@ -40,6 +40,8 @@ parts:
     chapters:
       - file: book/chapters/18-severity
       - file: book/chapters/19-within
+      - file: book/chapters/20-groups
+      - file: book/chapters/21-trial
   - caption: Reference
     chapters:
       - file: book/reference/matrices

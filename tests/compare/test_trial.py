@@ -49,7 +49,7 @@ def test_an_interval_is_that_of_two_means():
     panel = trial(2, 300)
     row = checked(panel, n_resamples=2000).table.loc["Fatigue"]
     se = np.hypot(*(panel.select(arm=arm).wave(2)["Fatigue"].sem() for arm in ("usual", "sleep")))
-    assert row["observed_high"] - row["observed"] == pytest.approx(1.968 * se, rel=0.05)
+    assert row["observed_high"] - row["observed"] == pytest.approx(1.97 * se, rel=0.05)
 
 
 def test_a_true_path_is_borne_out_and_a_confounded_one_refuted():
