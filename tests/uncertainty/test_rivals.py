@@ -275,6 +275,8 @@ def test_what_cannot_be_tested_is_none_with_a_note():
     check = checked(as_panel(scores))
     assert check.p_beyond_severity is check.r2_severity is check.p_within is None
     assert "4 symptoms" in check.notes[-2] and "too few people" in check.notes[-1]
+    scores[:, 2] = 0
+    assert checked(as_panel(scores)).untested["traits"] == "no later symptom varies"
 
 
 def test_units_order_workers_and_the_weights_scale_change_nothing():

@@ -78,6 +78,14 @@ def test_the_statistic_is_that_of_separate_regressions():
     assert found == pytest.approx(expected)
 
 
+def test_a_crowds_permutations_keep_five_digits():
+    rng = np.random.default_rng(0)
+    scores, used = zscore(rng.gamma(2, size=(10_000, 6))), rng.random((10_000, 3)) < 0.9
+    orders = np.array([rng.permutation(10_000) for _ in range(3)])
+    one_by_one = [outcome_statistics(scores, used, order[None])[0] for order in orders]
+    assert outcome_statistics(scores, used, orders) == pytest.approx(np.array(one_by_one), abs=1e-4)
+
+
 def test_p_counts_the_data_and_ties():
     assert p_values(np.float64(2), np.array([1, 2 - 1e-14, 3, 0])) == 3 / 5
 

@@ -7,7 +7,7 @@ earlier symptom helps to predict it. `values` is people by columns, as in `estim
 from functools import partial
 
 import numpy as np
-from scipy.linalg.blas import dgemm
+from scipy.linalg.blas import get_blas_funcs
 
 from ..core.arguments import Array, Seed
 from ..core.parallel import child_seeds, chunk_sizes, run
@@ -18,6 +18,8 @@ DEGREE = 2
 """Persistence may curve. Were it held straight, a floor would pass for paths from other items."""
 _RARE, _FEWEST_MEETINGS = 0.15, 5
 _CHUNKS_A_JOB = 5
+_A_CROWD = 10_000
+"""From this size permutations take seconds. Single precision halves that, and keeps five digits."""
 _SHORTER = "Fewer permutations (n_permutations) would shorten it"
 
 
@@ -77,13 +79,17 @@ def outcome_statistics(scores: Array, used: Array, orders: Array) -> Array:
     result = np.empty((len(orders), p))
     step = chunk_sizes(len(orders), len(scores))[0]
     # In a large study, asking for fresh memory would take longer than the arithmetic.
-    room = np.empty((step, len(scores)))
+    single = len(orders) > 1 and len(scores) >= _A_CROWD
+    room = np.empty((step, len(scores)), np.float32 if single else float)
     for j in range(p):
         given = np.hstack([np.vander(scores[:, j], DEGREE + 1), scores[:, p:-p]])
         basis = _basis(given * used[:, [j]])
         unexplained = partial(_unexplained, basis, used[:, j])
         sources = unexplained(scores[:, :p].T[np.arange(p) != j].copy(order="C"))
-        left, squares = unexplained(scores[None, :, j - p].copy())[0], sources**2
+        left = unexplained(scores[None, :, j - p].copy())[0]
+        left, sources, squares = (
+            x.astype(room.dtype, copy=False) for x in (left, sources, sources**2)
+        )
         for start in range(0, len(orders), step):
             some = orders[start : start + step]
             residuals = unexplained(left.take(some, out=room[: len(some)], mode="clip"))
@@ -102,7 +108,10 @@ def _basis(predictors: Array) -> Array:
 
 def _unexplained(basis: Array, used: Array, rows: Array) -> Array:
     """Overwrite each row with its least-squares residuals; zero for people not used."""
-    rows = dgemm(-1, basis, (rows @ basis).T, beta=1, c=rows.T, overwrite_c=True).T
+    basis = basis.astype(rows.dtype, copy=False)
+    rows = get_blas_funcs("gemm", [rows])(
+        -1, basis, (rows @ basis).T, beta=1, c=rows.T, overwrite_c=True
+    ).T
     if not used.all():
         rows *= used
     return rows

@@ -338,6 +338,8 @@ class _Checked(NamedTuple):
 
     @classmethod
     def of(cls, test: Evidence, r2: float, r2_with_paths: float) -> "_Checked":
+        if np.isnan(r2):
+            return cls(reason="no later symptom varies")
         if not test.null.any():
             return cls(reason="it leaves no other symptom that varies")
         return cls(test.p_value, r2, r2_with_paths, test.power)
