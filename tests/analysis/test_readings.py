@@ -32,7 +32,7 @@ def test_each_column_is_the_ranking_of_its_own_estimator(panel):
 def test_the_readings_are_those_that_the_data_and_the_estimator_leave(panel, chain):
     def others(study, **options):
         found = tsp.analyze(study, n_resamples=0, **options)
-        assert not [part for part in found.skipped if "reading" in part]
+        assert not [part for part in found.skipped if "reading" in part or part == "adaptive"]
         return list(found.readings)
 
     assert others(panel, estimator="within") == ["lagged", "severity"]

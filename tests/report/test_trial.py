@@ -26,8 +26,8 @@ def test_each_effect_stands_under_its_own_heading_with_its_interval(study):
         "The trial refutes the network's prediction.",
     )
     row, own = table.frame.set_index("Symptom").loc["Pain"], check.table.loc["Pain"]
-    assert row["Gap"] == f"{own['gap']:.2f} [{own['gap_low']:.2f}, {own['gap_high']:.2f}]"
-    assert row["Observed"].startswith(f"{own['observed']:.2f} [")
+    assert row["Gap"] == f"{own['gap']:.2f}\n[{own['gap_low']:.2f}, {own['gap_high']:.2f}]"
+    assert row["Observed"].startswith(f"{own['observed']:.2f}\n[")
     assert "<usual> minus sleep" in table.note
     printed = summary.trial(check)[3].set_index("Symptom")
     assert (

@@ -11,7 +11,7 @@ from ..core.errors import InputError, ModelWarning
 from ..core.notes import Level, Note, as_notes
 from ..core.ranks import spearman
 from ..core.wording import series, wave_names
-from ..estimate.estimators import Kind, checked_estimator
+from ..estimate.estimators import Estimator, Kind, checked_estimator
 from ..estimate.fit import fitted
 from ..estimate.penalties import Penalty
 from ..estimate.preparation import Waves
@@ -39,6 +39,15 @@ def reading(result: Parts, name: str) -> Scores:
         with suppress(InputError):
             return _scores(result, waves, own.penalty, name)
     return _scores(result, waves, "scaled", name)
+
+
+def allows_adaptive(estimator: Estimator) -> bool:
+    """Whether the adaptive penalty is an alternative for this estimator."""
+    try:
+        checked_estimator("adaptive", estimator.missing, estimator)
+    except InputError:
+        return False
+    return bool(estimator.other_penalties) and estimator.label != "adaptive"
 
 
 def adaptive(result: Parts) -> Scores:

@@ -170,16 +170,15 @@ def _readings(parts: Parts, run: _Run) -> dict[str, Any]:
     """The rankings by the other estimators, and under the adaptive penalty."""
     found, own, panel = {}, parts.estimator, parts.panel
     for name in readings.READINGS:
-        kind = ESTIMATORS.get(name)
         # A reading that the study's design rules out was not skipped: it does not exist.
         too_few = name == "severity" and len(panel.symptoms) < FEWEST_SYMPTOMS
-        if kind is None or name == own.name or too_few or len(panel.waves) < kind.fewest_waves:
+        if name == own.name or too_few or len(panel.waves) < ESTIMATORS[name].fewest_waves:
             continue
         part = f"the reading {readings.CLAUSES[name]}"
         if scores := run.side(part, partial(readings.reading, parts, name)):
             found[name] = scores
     adaptive = None
-    if own.other_penalties and own.label != "adaptive":
+    if readings.allows_adaptive(own):
         adaptive = run.side("adaptive", partial(readings.adaptive, parts))
     return {"readings": found, "adaptive": adaptive}
 
@@ -188,7 +187,7 @@ def _other_choices(parts: Parts, run: _Run) -> dict[str, Any]:
     plan, usual = parts.scores.plan, parts.estimator.other_penalties
     # Cross-validation resamples too.
     penalties = [penalty for penalty in usual if run.n_resamples or penalty != "cv"]
-    penalties += ["adaptive"] * bool(usual and "adaptive" not in usual)
+    penalties += ["adaptive"] * (parts.adaptive is not None and "adaptive" not in usual)
     choices = partial(sensitivity_of, run.fit, plan, optional_penalties=penalties, rng=parts.seed)
     weights = partial(weight_sensitivity, parts.model, plan, rng=parts.seed)
     return {

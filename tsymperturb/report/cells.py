@@ -47,5 +47,5 @@ def grid(frame: pd.DataFrame, styles: Style | Mapping[str, Style], *, apa: bool 
         texts = [cell(value, style) for value in values]
         bounded = apa and style in ("p", "r")
         columns.append([text.replace("0.", ".", 1) for text in texts] if bounded else texts)
-    numeric = [all(re.fullmatch(r"[-\d.,%–−+<>e()\[\] ]*", text) for text in c) for c in columns]
+    numeric = [all(re.fullmatch(r"[-\d.,%–−+<>e()\[\]\s]*", text) for text in c) for c in columns]
     return Grid([str(name) for name in frame.columns], list(zip(*columns, strict=True)), numeric)

@@ -121,7 +121,7 @@ def _effects(check: TrialCheck) -> pd.DataFrame:
     table = check.table
     columns = {
         effect.capitalize(): [
-            "{} [{}, {}]".format(*map(signed, row))
+            "{}\n[{}, {}]".format(*map(signed, row))
             for row in table[[effect, f"{effect}_low", f"{effect}_high"]].to_numpy()
         ]
         for effect in summary.EFFECTS

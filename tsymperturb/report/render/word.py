@@ -32,7 +32,8 @@ from .pictures import Picture
 _FONT = "Times New Roman"
 _WIDTH, _TALLEST = 6.27, 8.4
 """Inches: between the margins of an A4 page, and what a figure may take of its height."""
-_PADDING = 0.17
+_PADDING = 0.14
+_WIDTHS = dict.fromkeys("ijlftr.,[] -", 0.045) | dict.fromkeys("mwMWNOGDHCQ%<>−", 0.115)
 _FILLS = {"good": "EDF4FA", "unsure": "FDF6E5", "bad": "FCEFEB"}
 # Size, bold, and the space before and after, in points.
 _STYLES = {
@@ -245,4 +246,5 @@ def _column_widths(cells: Grid) -> Sequence[float]:
 
 def _inches(text: str) -> float:
     """About how wide the text is in a table, even if a wider font stands in for ours."""
-    return 0.078 * letters(text)
+    lines = text.split("\n")
+    return max(sum(_WIDTHS.get(c, 0.078 * letters(c)) for c in line) for line in lines)

@@ -2,6 +2,7 @@
 
 from ... import plot
 from ...analysis import naming
+from ...core.wording import codes
 from ...scoring.centrality import centrality
 from ..document import Block, Figure, Section, Table, Text, section
 from .subject import Subject, heading, telling
@@ -28,7 +29,11 @@ def centralities(subject: Subject) -> Section:
 def _in_and_out(subject: Subject) -> list[Block]:
     if not subject.n_paths:
         return [Text("Without a cross-lagged path, no symptom is more central than another.")]
-    found = centrality(subject.result.model, diagonal=False)
+    model = subject.result.model
+    # A paper shows every symptom here, and only codes leave room for that.
+    if naming.has_long_labels(model):
+        model = model.replace(labels=codes(model.symptoms))
+    found = centrality(model, diagonal=False)
     table = found.table.drop(columns="burden").dropna(axis=1, how="all")
     file = "tables/cross-lagged-centrality.csv"
     note = (
@@ -38,7 +43,7 @@ def _in_and_out(subject: Subject) -> list[Block]:
     )
     if "bridge_expected_influence" in table:
         note += " The bridge sum takes only the paths that leave for other modules."
-    top = subject.top
+    top = _MOST_ROWS
     return [
         Figure(
             "centralities",
@@ -47,7 +52,7 @@ def _in_and_out(subject: Subject) -> list[Block]:
             "A row for each symptom, with a panel for each centrality.",
             f"{'The symptoms' if len(table) <= top else f'The first {top} symptoms'} in order of "
             "out-strength. One that is high outwards predicts others, and one that is high inwards "
-            "is predicted by them.",
+            f"is predicted by them.{subject.key}",
             [file],
         ),
         subject.table("centrality-values", "Each symptom's centralities", table, note, file),

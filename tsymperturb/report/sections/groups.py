@@ -1,9 +1,12 @@
 """The comparisons of groups that the user asked for."""
 
+from typing import Any
+
 import pandas as pd
 
 from ... import plot
 from ...analysis.groups import MOST_COMPARISONS, title
+from ...analysis.naming import has_long_labels
 from ...compare.groups import GroupComparison
 from ...data.people import label
 from ..document import Block, Figure, Section, Text, section
@@ -67,20 +70,27 @@ def _blocks(subject: Subject, found: GroupComparison, suffix: str) -> list[Block
         Figure(
             f"group-networks{suffix}",
             "Both networks in one layout",
-            lambda: plot.group_networks(found),
+            lambda: _networks(found),
             f"The cross-lagged networks of {first} and of {second}.",
-            "A penalty keeps fewer paths in a smaller group, so judge by the tests and not by eye.",
+            "A penalty keeps fewer paths in a smaller group, so judge by the tests and not by "
+            f"eye.{subject.key}",
             ["tables/group-edges.csv"],
         ),
         subject.table(
             f"group-paths{suffix}",
-            "The paths that differ most clearly",
+            "The differences in paths with the smallest p",
             found.paths.head(_SHOWN).drop(columns=["se", "p_value"]),
             f"{how} path.",
             "tables/group-paths.csv",
         ),
         subject.remarks(found.notes),
     ]
+
+
+def _networks(found: GroupComparison) -> Any:
+    # One stands above the other, and both must fit a printed page without shrinking.
+    with plot.page(4.5, key=not has_long_labels(found.models[found.levels[0]])):
+        return plot.group_networks(found)
 
 
 def _leading(targets: pd.DataFrame) -> pd.DataFrame:

@@ -218,7 +218,8 @@ def _checking(result: Parts) -> list[str]:
     if result.waves:
         count, possible = len(result.waves.transitions), len(result.panel.waves) - 1
         which = f"The {count}" if count == possible else f"{count} of the {possible}"
-        lines.append(f"{which} transitions between waves were fitted separately and compared.")
+        how = ", as ordinary cross-lagged networks," * (result.estimator.fewest_waves > 2)
+        lines.append(f"{which} transitions between waves were fitted separately{how} and compared.")
     lines += dict.fromkeys(line for found in result.groups for line in found.methods())
     bridge = ", and bridge expected influence (Jones et al., 2021)"
     lines.append(

@@ -84,6 +84,12 @@ class Subject:
         """The same for a figure of the supplement, where only the leaders are of interest."""
         return min(self.top, 12)
 
+    @property
+    def key(self) -> str:
+        """What to say under a figure that has no room to explain its codes."""
+        coded = naming.has_long_labels(self.result.model)
+        return " The codes are in the supplement's list of symptoms." * coded
+
     def among(self, most: int) -> str:
         return f"the {most} leading targets" if len(self.result.table) > most else "the targets"
 
