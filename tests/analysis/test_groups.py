@@ -28,7 +28,7 @@ def test_a_comparison_is_what_its_own_function_gives_and_is_told_the_right_way_r
         tsp.compare_groups(panel, "sex", **options),
     )
     assert_frame_equal(found.groups[0].paths, own.paths)
-    assert findings.checks(found)["Groups"].startswith("The paths differ between sex f and sex m")
+    assert findings.checks(found)["Groups"].startswith("The paths differ by sex (f and m; p = 0.0")
     report = document(found)
     text, *_, paths, _ = next(s for s in report.sections if s.name == "groups").blocks[-1].blocks
     assert "sex f (400 people) with sex m (200)" in text.words

@@ -39,4 +39,5 @@ def findings(result: Parts) -> list[str]:
 
 
 def _tested(comparison: GroupComparison) -> str:
-    return f"{comparison.headline.removesuffix('.')} (p = {comparison.p_value:.2g})."
+    levels = " and ".join(map(label, comparison.levels))
+    return f"{comparison.headline.removesuffix('.')} ({levels}; p = {comparison.p_value:.2g})."

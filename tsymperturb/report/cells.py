@@ -20,6 +20,11 @@ class Grid(NamedTuple):
     rows: list[tuple[str, ...]]
     numeric: list[bool]
 
+    @property
+    def dense(self) -> bool:
+        """Whether it has so many columns that it needs smaller type."""
+        return len(self.head) > 7
+
 
 def cell(value: Any, style: Style = 2) -> str:
     """A value as a table shows it."""

@@ -116,7 +116,7 @@ class _Page:
         return [_tag("strong", f"{self.document.labels[block.name]}."), f" {block.title}"]
 
     def table(self, table: Table) -> Markup:
-        head, rows, numeric = grid(table.frame, table.styles)
+        head, rows, numeric = shown = grid(table.frame, table.styles)
 
         def kind(text: str, number: bool) -> str:
             return "number" if number else "short" if len(text) < 13 else "long"
@@ -133,7 +133,7 @@ class _Page:
             "table",
             _tag("thead", _tag("tr", *headings)),
             _tag("tbody", *body),
-            class_="dense" * (len(head) > 7),
+            class_="dense" * shown.dense,
         )
         return _tag(
             "div",

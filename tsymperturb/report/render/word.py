@@ -34,6 +34,7 @@ _WIDTH, _TALLEST = 6.27, 8.4
 """Inches: between the margins of an A4 page, and what a figure may take of its height."""
 _PADDING = 0.14
 _WIDTHS = dict.fromkeys("ijlftr.,[] -", 0.045) | dict.fromkeys("mwMWNOGDHCQ%<>−", 0.115)
+_WIDTHS |= dict.fromkeys("ABEKPRSTUVXYZ", 0.092)
 _FILLS = {"good": "EDF4FA", "unsure": "FDF6E5", "bad": "FCEFEB"}
 # Size, bold, and the space before and after, in points.
 _STYLES = {
@@ -47,6 +48,7 @@ _STYLES = {
     "List Bullet": (11, False, 0, 4),
     "Footer": (8, False, 0, 0),
     "Table Text": (9, False, 2, 2),
+    "Small Table Text": (8, False, 2, 2),
     "Note": (9.5, False, 4, 12),
     "Hanging": (11, False, 0, 4),
 }
@@ -142,7 +144,7 @@ class _Writer:
         made.autofit = False
         for column, width in zip(made.columns, widths, strict=True):
             column.width = Inches(width)
-        style = self.file.styles["Table Text"].style_id
+        style = self.file.styles["Small Table Text" if cells.dense else "Table Text"].style_id
         for place, (row, line) in enumerate(zip(made.rows, lines, strict=True)):
             for cell, text, width, number in zip(
                 row.cells, line, widths, cells.numeric, strict=True

@@ -22,6 +22,7 @@ from .pictures import Picture
 
 _BOLD, _LINK = Font(name="Calibri", bold=True), Font(name="Calibri", color="24557F", u="single")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
+_RIGHT = Alignment(wrap_text=True, vertical="top", horizontal="right")
 _WIDEST = 50
 
 
@@ -41,7 +42,7 @@ def render(document: Document, _pictures: Mapping[str, Picture]) -> bytes:
 
 
 def _contents(page: Any, document: Document, sheets: Mapping[str, Sheet]) -> None:
-    _prepare(page, [24, 100])
+    _prepare(page, [28, 140])
     page.append([_cell(page, document.title, font=_BOLD)])
     for line in [document.subtitle, *_callouts(document), document.footer]:
         page.append([None, _cell(page, line, alignment=_WRAPPED)])
@@ -71,7 +72,10 @@ def _table(page: Any, sheet: Sheet) -> None:
     page.freeze_panes = f"{get_column_letter(keys + 1)}4"
     page.append([_cell(page, sheet.description)])
     page.append([])
-    page.append([_cell(page, name, font=_BOLD, alignment=_WRAPPED) for name in frame.columns])
+    sides = [_RIGHT if pd.api.types.is_numeric_dtype(kind) else _WRAPPED for kind in frame.dtypes]
+    page.append(
+        [_cell(page, n, font=_BOLD, alignment=s) for n, s in zip(frame, sides, strict=True)]
+    )
     for row in frame.itertuples(index=False, name=None):
         page.append([_cell(page, value) for value in row])
 
@@ -79,7 +83,8 @@ def _table(page: Any, sheet: Sheet) -> None:
 def _prepare(page: Any, widths: Iterable[int]) -> None:
     for place, width in enumerate(widths, start=1):
         page.column_dimensions[get_column_letter(place)].width = width
-    page.page_setup.orientation = "landscape"
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+    page.sheet_properties.pageSetUpPr.fitToPage = True
 
 
 def _width(name: object, values: pd.Series) -> int:
