@@ -95,6 +95,7 @@ def test_a_row_for_each_answer(wide, long, reads, refuses):
     rows, options = rows.assign(seconds=np.arange(1920)), {"item": "q", "score": "value"}
     assert reads(rows, covariates="age", **options).covariates["age"].to_list() == list(IDS / 4)
     assert reads(rows.assign(q=rows["q"].str[3].astype(int)), **options).symptoms[0] == "q1"
+    reads(rows.sample(frac=1, random_state=1), **options)
     reads(wide.melt("id", var_name="q"), **options)
     refuses(rows, "seconds differs within one visit", covariates="seconds", **options)
     refuses(rows.assign(value=[*rows["value"][:-1], 33]), "phq6, row 1920", scale=(0, 3), **options)

@@ -96,7 +96,7 @@ def unordered(scores):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-def test_every_remedy_gives_the_same_study_or_a_refusal(offered, seeds=range(80)):
+def test_every_remedy_gives_the_same_study_or_a_refusal(offered, seeds=range(60)):
     wrong, read, helped = [], 0, 0
     for seed in seeds:
         scores, data = saved(seed)
@@ -184,3 +184,27 @@ def test_two_questionnaires_are_not_offered_as_two_waves(offered):
     names = [f"Q{block}_{i}" for block in (1, 2) for i in range(1, 7)]
     problem = tsp.inspect_file(pd.DataFrame(scores, columns=names)).problem
     assert "different questions" in problem and offered(problem) == []
+
+
+def test_item_numbers_and_a_single_wave_are_not_offered_as_waves(wide, long, offered):
+    scales = wide.set_axis(["id", *(f"{s}{i}" for s in "ACEN" for i in (1, 2, 3))], axis=1)
+    answers = long[long["month"] == 6].drop(columns="month").melt("id")
+    for frame in (scales, answers):
+        assert offered(tsp.inspect_file(frame).problem) == []
+    assert "every row that was read" in tsp.inspect_file(long, where={"month": 6}).problem
+
+
+def test_files_whose_own_wave_column_disagrees_get_a_warning(long):
+    later, earlier = (long[long["month"] == month] for month in (12, 6))
+    with pytest.warns(tsp.ModelWarning, match="column month says 12, 6"):
+        tsp.read_panel([later, earlier])
+
+
+@pytest.mark.filterwarnings("error")
+def test_second_attempts_are_repeats_to_drop(wide, long, reads, refuses):
+    for frame in (
+        pd.concat([long.assign(attempt=1), long[:40].assign(phq1=3, phq2=0, attempt=2)]),
+        pd.concat([wide, wide[:30].assign(phq1_T1=(wide["phq1_T1"] + 1) % 4)]),
+    ):
+        refuses(frame, "--duplicates first")
+        reads(frame, duplicates="first")

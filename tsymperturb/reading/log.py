@@ -21,9 +21,9 @@ class Log:
         """Say what was assumed or noticed."""
         self.notes.append(Note(text, level, topic))
 
-    def warn(self, text: str, topic: str) -> None:
+    def warn(self, text: str, topic: str, level: Level = Level.CRITICAL) -> None:
         """Say that the data seem to be misread. This also becomes a `ModelWarning`."""
-        self.warnings.append(Note(text, Level.CRITICAL, topic))
+        self.warnings.append(Note(text, level, topic))
 
     def count_rows(self, fact: str, table: str, rows: Iterable[Any]) -> None:
         """Count rows that were left out, once each although a wide table's waves share them."""

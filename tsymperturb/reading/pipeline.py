@@ -50,6 +50,7 @@ class Reader:
     ranges: dict[str, Array] = field(default_factory=dict)
     """Each symptom's range, as stated or else as its answers suggest."""
 
+    @np.errstate(all="ignore")  # The checks meet any numbers, and say for themselves what is wrong.
     def read(self, data: Sources, origin: Origin | None = None) -> Panel:
         """Run every step."""
         options, log = self.options, self.log

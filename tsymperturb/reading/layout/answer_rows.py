@@ -1,5 +1,6 @@
 """A table with a row for each answer, turned into one with a row for each visit."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -55,7 +56,7 @@ def _spread(table: Table, id: str | None, options: Options, log: Log) -> Table:
     cells = pd.DataFrame({"visit": visit, "item": names, "row": frame.index, "score": frame[score]})
     cells = _one_answer_each(cells, table, id, wave, options, log)
     refuse_many_cells(visit.nunique() * names.nunique(), table.name)
-    order = list(names.unique())
+    order = sorted(names.unique(), key=_natural)  # The order of rows must not matter.
     scores, rows = (
         cells.astype({part: object}).pivot(index="visit", columns="item", values=part)[order]
         for part in ("score", "row")
@@ -98,6 +99,10 @@ def _spread(table: Table, id: str | None, options: Options, log: Log) -> Table:
         value_labels=table.value_labels | dict.fromkeys(order, table.value_labels.get(score, {})),
         declared={order[0]: table.declared.get(score, 0)},
     )
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _words(cells: pd.Series) -> pd.Series:

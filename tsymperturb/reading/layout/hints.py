@@ -55,9 +55,9 @@ def _repeated_columns(table: Table, found: list[str]) -> str:
         f"The {'columns repeat' if ranged else 'same items appear'} as {listing(order or found)}, "
         "where * is the item"
     )
-    if ranged and _different_questions(table, found):
+    if _like_item_numbers(table, found) or (ranged and _different_questions(table, found)):
         return (
-            f"{seen}, but their answers look like different questions at one wave. With a file for "
+            f"{seen}, but these look like different questions at one wave. With a file for "
             f"each wave, give them all. If they are waves after all, {_STATE_COLUMNS}"
         )
     if _like_visits(table, found):
@@ -72,6 +72,13 @@ def _repeated_columns(table: Table, found: list[str]) -> str:
         f"order of time: {numbered(blanks(len(found)))}, where each is one of "
         f"{listing(stated, 12)}."
     )
+
+
+def _like_item_numbers(table: Table, found: list[str]) -> bool:
+    """A1 to A5 beside C1 to C5 are likelier two scales of five items than five waves of two."""
+    numbers = {template.strip("*_. -") for template in found}
+    counting = numbers == {str(i + 1) for i in range(len(found))}
+    return counting and len(found) > 2 and len(filling(found[0], table.columns)) < 2 * len(found)
 
 
 def _like_visits(table: Table, found: list[str]) -> bool:
@@ -104,10 +111,15 @@ def _span(template: str, columns: Sequence[str]) -> str:
 def _nobody_twice(table: Table, id: str) -> str | None:
     """A table with a column of waves, in which hardly anyone has two rows."""
     frame = table.frame
-    waves = [c for c in table.columns if names_waves(c) and 2 <= frame[c].nunique() <= 60]
+    waves = [c for c in table.columns if names_waves(c) and 1 <= frame[c].nunique() <= 60]
     if not waves:
         return None
     wave = waves[0]
+    if frame[wave].nunique() == 1:
+        return (
+            f"Two or more waves are needed, but every row that was read from {table.name} has "
+            f"{wave} {text(frame[wave].dropna().iloc[0])}. Give the other waves' files too."
+        )
     if twice := int((frame.groupby(id, observed=True)[wave].nunique() > 1).sum()):
         return (
             f"In {table.name}, only {twice:,} of {frame[id].nunique():,} people have a row at more "

@@ -10,6 +10,7 @@ import pandas as pd
 from ..files.table import Table
 from ..naming.names import key, text
 from ..naming.roles import in_families, names_people, names_waves, suggests_place, suggests_time
+from ..naming.wave_names import plain_waves
 from ..naming.wave_order import meaning
 from . import evidence
 
@@ -52,7 +53,9 @@ def long_keys(table: Table, id: str | None) -> dict[str, Any] | None:
                 found = _visit_keys(frame, person, wave)
                 if found is not None:
                     return stated | {"wave": wave} | found
-        if id and (found := answer_keys(frame, [person])):  # The items' names may hold the waves.
+        found = answer_keys(frame, [person]) if id else None
+        # With no column of waves, the items' names must hold them.
+        if found and plain_waves([text(item) for item in frame[found["item"]].unique()]):
             return stated | found
     return None
 

@@ -67,16 +67,17 @@ def _cause(frame: pd.DataFrame, table: Table, id: str, layout: Layout) -> str | 
     plain = frame.drop(columns=[c for c in keys[2:] if c in frame])
     if found := answer_keys(plain, visit):
         return f"Each row seems to hold one answer, so pass {remedy(**found)}."
+    marked = [c for wave in layout.waves for c in wave.items.values() if layout.kind == "wide"]
     telling = [
         column
-        for column in candidates(frame, keys)
+        for column in candidates(frame, [*keys, *marked])
         if evidence.repeats(frame, [*visit, column]) <= 0.1 * share
     ]
     alike = evidence.same_people(*evidence.successive(frame, visit, items))
     causes = [_by_column(frame, c, table.id_parts or [id], layout, share, alike) for c in telling]
     if ranked := sorted(filter(None, causes), key=lambda cause: cause[0]):
         return ranked[0][1]
-    if share < 0.2:
+    if share < 0.25:
         return None
     return (
         "So many do that id (--id) and wave (--wave) cannot be the whole key. If ids start afresh "
@@ -106,7 +107,7 @@ def _by_column(
     if layout.kind not in ("wide", "long") and (timed or alike):
         advice = f"{start}, so the table holds several waves. Pass {remedy(wave=column)}."
         return (1 if timed else 3, len(levels)), advice
-    if timed or alike:
+    if (timed or alike) and share >= 0.25:  # Fewer are second attempts.
         one = remedy(where={column: Blank("VALUE")})
         return (4, len(levels)), f"{start}. To read the rows of one of its values, pass {one}."
     return None

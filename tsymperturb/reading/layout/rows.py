@@ -76,6 +76,8 @@ def select_rows(
     shown = {}
     for given, wanted in where.items():
         name = require(given, known, "where (--where)")
+        if not wanted:
+            raise InputError(f"where (--where) gives no value for {name}. Name at least one.")
         values, shown[name] = _matches(tables, name, wanted)
         recorded = pd.concat(p[v.notna()] for p, v in zip(people, values, strict=True))
         chosen = pd.concat(p[v == 1] for p, v in zip(people, values, strict=True)).dropna()
@@ -85,8 +87,11 @@ def select_rows(
     selection = Selection(shown, sum(int((~rows).sum()) for rows in kept), "row")
     for table, rows in zip(tables, kept, strict=True):
         table.frame = table.frame[rows]
-    if all(table.frame.empty for table in tables):
-        raise InputError(f"There is no row in which {selection.condition}. Check where (--where).")
+    if empty := [table.name for table in tables if table.frame.empty]:
+        raise InputError(
+            f"There is no row of {listing(empty)} in which {selection.condition}. "
+            "Check where (--where), or leave that file out."
+        )
     log.facts["selections"] = (selection,)
     left = counted(selection.n_left_out, "other row")
     log.note(f"Read the rows in which {selection.condition}, and left out {left}.", "selection")

@@ -11,7 +11,8 @@ from ...core.arguments import Array
 from ...core.errors import listing
 from ..files.table import Table
 from ..log import Log
-from ..naming.names import key
+from ..naming.names import key, text
+from ..naming.roles import names_waves
 from ..naming.templates import differences, run_backwards
 from ..naming.wave_names import wave_in
 from ..naming.wave_order import against_their_names, counts_back
@@ -40,6 +41,8 @@ def check_order(layout: Layout, waves: list[Wave], options: Options, log: Log) -
     elif "?" not in files and run_backwards(files):
         against = f"which goes against the names of {listing(w.table.name for w in waves)}"
         log.warn(f"{given}, {against}. {end}", "time")
+    elif stamped := _against_own_column(waves):
+        log.warn(f"{given}, but {stamped}. If so, this analysis runs backwards in time.", "time")
     elif dated := dates_by_wave(waves):
         column, dates = dated
         if any(later < earlier for earlier, later in pairwise(dates)):
@@ -55,6 +58,18 @@ def check_order(layout: Layout, waves: list[Wave], options: Options, log: Log) -
             "Give waves (--waves) from first to last.",
             "time",
         )
+
+
+def _against_own_column(waves: list[Wave]) -> str | None:
+    """Each wave's file may name its wave in a column, with one value in every row."""
+    for item in filter(names_waves, waves[0].items):
+        if all(item in wave.items for wave in waves):
+            own = [wave.cells(wave.items[item]).dropna().unique() for wave in waves]
+            labels = waves[0].table.value_labels.get(waves[0].items[item], {})
+            names = [text(labels.get(values[0], values[0])) for values in own if len(values) == 1]
+            if len(names) == len(waves) and against_their_names(names):
+                return f"their column {item} says {listing(names)}"
+    return None
 
 
 def _marks(columns: list[str]) -> list[list[str]]:

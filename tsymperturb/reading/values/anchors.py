@@ -10,6 +10,7 @@ from ...core.arguments import Array, aligned, is_unlabelled, numbers_for
 from ...core.errors import InputError, listing
 from ...core.notes import Level
 from ..log import Log
+from ..naming.roles import families
 from ..remedies import HIGH, LOW, SCORE, remedy
 from .extents import Extents, likely_ranges, ranges_remedy, whole
 from .range_checks import Answers
@@ -70,9 +71,12 @@ def _inferred(
             + " If negative values mean missing, give missing_codes (--missing-code)."
             * (lowest < 0)
         )
-    inferred, unsure = {}, []
+    inferred, unsure, numbered = {}, [], families(names).values()
+    from_one = found.firm[:, 0] & (found.ends[:, 0] == 1)
     for j in np.flatnonzero(rest):
-        start = 1.0 if found.firm[j, 0] and found.ends[j, 0] == 1 else lowest
+        # A questionnaire's items share their start; one that differs alone is only pointed out.
+        fellows = next((family for family in numbered if names[j] in family), [names[j]])
+        start = 1.0 if from_one[np.isin(names, fellows)].all() else lowest
         why = f"inferred because the answers are whole numbers that start at {start:g}"
         inferred[names[j]] = start, why
         unsure += [names[j]] * bool(np.nanmin(values[..., j]) > start)

@@ -57,8 +57,12 @@ def like_scales(values: Array, items: Array) -> list[Array]:
     tops = []
     for item in items:
         scores = present(values[..., item])
-        rated = np.mean(scores % 1 == 0) > 0.8
-        tops.append(max(body(scores)[1], 3 if rated else 1 + LONGEST_RATING))
+        low, high = body(scores)
+        # A rare symptom on a long scale has a low bulk too, but a tail of many different values.
+        tail = np.setdiff1d(scores[scores > high], USUAL_CODES)
+        if len(tail) > 2 or (len(tail) and low == high):
+            high = tail.max()
+        tops.append(max(high, 3 if np.mean(scores % 1 == 0) > 0.8 else 1 + LONGEST_RATING))
     order = np.argsort(tops, kind="stable")
     top = np.array(tops)[order]
     cuts = np.flatnonzero((top[:-1] <= LONGEST_RATING) & (top[1:] >= 2.5 * top[:-1]))
@@ -68,11 +72,13 @@ def like_scales(values: Array, items: Array) -> list[Array]:
 def _stops(scores: Array, end: float, inward: int) -> bool:
     """Whether so many answers lie at an end that a further point would surely have been used."""
     last, second, third = (int((scores == end + step * inward).sum()) for step in range(3))
-    if not second or not whole(scores):
+    # No scale starts at 2, and a few answers show nothing.
+    if not second or not whole(scores) or len(scores) < 80 or (inward > 0 and end > 1):
         return False
+    fewest = max(last - np.sqrt(last), 0)
     # The tail is continued as a normal curve's would be: each step falls faster than the last.
-    fall = min(last / second, 1)
-    return last * fall * (min(fall * third / second, 1) if third else 1) >= 10
+    fall = min(fewest / second, 1)
+    return bool(fewest * fall * (min(fall * third / second, 1) if third else 1) >= 10)
 
 
 @dataclass(frozen=True)

@@ -166,11 +166,16 @@ def check_unstated(answers: Answers, log: Log) -> Array:
             _refuse_codes(answers, coded, span, whose)
         if off.any():
             word, where = answers.where(off)
+            # Counts have long tails, in which such a value is likelier real than a slip.
+            tail = (
+                high > LONGEST_RATING and low <= values[off].min() <= values[off].max() < 3 * high
+            )
             log.warn(
                 f"The value {word} in {where} is far from the other scores{whose}, which run from "
                 f"{span}.{answers.extent(off)} It was kept. If it is a slip, correct it and give "
                 "the scale (--scale).",
                 "scale",
+                Level.CAUTION if tail else Level.CRITICAL,
             )
             strays |= inside
     return strays
