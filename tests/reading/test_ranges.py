@@ -40,7 +40,8 @@ def test_any_mix_of_scales_is_drafted_reversed_and_anchored_by_item(refuses, see
             continue
         panel = tsp.read_panel(frame, reverse="calm", **options)
         np.testing.assert_array_equal(panel.values, scores)
-        np.testing.assert_array_equal(panel.anchors, ends[:, 0])
+        known = ~np.isnan(drafted[:, 0]) | ("ranges" in options)
+        np.testing.assert_array_equal(panel.anchors[known], ends[known, 0])
     np.testing.assert_array_equal(panel.ranges, ends)
 
 
@@ -51,9 +52,17 @@ def test_an_item_is_not_reversed_on_anothers_range(refuses, own):
         if own[1] < 10
         else {"sad": (0, 100), "calm": own}
     )
-    frame = frame_of(drawn(np.random.default_rng(1), ranges), ranges)
+    frame = frame_of(drawn(np.random.default_rng(1), ranges, 1000), ranges)
     refuses(frame, f'--range "calm={own[0]}:{own[1]}"', scale=ranges["sad"], reverse="calm")
     refuses(frame, "cannot be reversed", ranges={"calm": (0, 100)}, reverse="calm")
+
+
+def test_a_range_that_may_be_anothers_is_questioned():
+    ranges = {"sad": (0, 4), "tired": (0, 4), "calm": (0, 3)}
+    frame = frame_of(drawn(np.random.default_rng(1), ranges, 100), ranges)
+    for options, doubts in (({}, 1), ({"ranges": {"calm": (0, 4)}}, 0)):
+        notes = tsp.read_panel(frame, scale=(0, 4), reverse="calm", **options).notes
+        assert sum(n.level == Level.CRITICAL and "No answer to calm" in n for n in notes) == doubts
 
 
 def test_an_end_that_few_would_reach_does_not_stop_a_reversal():

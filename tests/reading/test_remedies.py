@@ -49,7 +49,7 @@ def people(rng):
 def saved(seed):
     """The true scores, and the study as a table or a list of tables."""
     rng = np.random.default_rng(seed)
-    items = pick(rng, [[f"q{i}" for i in range(1, P + 1)], ["sad", "tired", "guilt", "worry"]])
+    items = pick(rng, [[f"q{i}" for i in range(1, P + 1)], ["guilt", "sad", "tired", "worry"]])
     who = people(rng)
     extra = {"age": rng.integers(18, 80, N)} if rng.random() < 0.5 else {}
     kind = pick(rng, ["wide", "wide", "long", "lagged", "answers", "files", "baseline"])

@@ -17,10 +17,11 @@ from .files.sources import Sources, load
 from .files.table import Table, refuse_many_cells
 from .layout import people, time_checks
 from .layout.answer_rows import spread_answers
-from .layout.arrangement import Layout, find_layout
+from .layout.arrangement import find_layout
 from .layout.choice import Choice
 from .layout.repeats import check_repeats
 from .layout.rows import id_column, select_rows
+from .layout.structure import Layout
 from .log import Log
 from .naming.names import expand
 from .options import Options, mention

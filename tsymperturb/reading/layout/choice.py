@@ -15,8 +15,8 @@ from ..naming.templates import filling, repeating
 from ..options import Options
 from ..sheet import Sheet
 from . import selection
-from .arrangement import Layout, Wave
 from .people import scored
+from .structure import Layout, Wave
 from .time_checks import dates_by_wave
 
 _UNCALCULATED = "formulas with no saved value"

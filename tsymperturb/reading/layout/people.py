@@ -13,8 +13,8 @@ from ..log import Log
 from ..naming.names import text
 from ..options import Options
 from ..remedies import remedy
-from .arrangement import Layout, Wave
 from .hints import nobody_in_common
+from .structure import Layout, Wave
 
 
 def place(wave: Wave, column: str, row: Any) -> str:

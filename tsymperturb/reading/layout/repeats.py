@@ -12,8 +12,8 @@ from ..naming.names import text
 from ..naming.roles import names_people, suggests_place
 from ..remedies import Blank, remedy
 from . import evidence
-from .arrangement import Layout, Wave
 from .keys import answer_keys, candidates, tells_time
+from .structure import Layout, Wave
 
 _KEEP_ONE = (
     'Remove the repeats, or choose which row to keep with duplicates="first" or "last" '

@@ -13,7 +13,7 @@ from ..files.table import is_blank
 from ..naming.names import expand, find, key, matching, text
 from ..naming.roles import families, in_families, is_background, is_bookkeeping
 from ..sheet import Sheet
-from .arrangement import Wave
+from .structure import Wave
 
 _TOTAL = re.compile(r"total|(^|[\W_\d])(tot|sum|mean|avg)(score)?($|[\W_\d])|总分", re.IGNORECASE)
 NO_SYMPTOM = re.compile(

@@ -19,8 +19,8 @@ from ..naming.wave_order import against_their_names, counts_back
 from ..options import Options
 from ..remedies import remedy
 from . import evidence
-from .arrangement import Layout, Wave
 from .keys import long_keys, reordered
+from .structure import Layout, Wave
 
 
 def check_order(layout: Layout, waves: list[Wave], options: Options, log: Log) -> None:

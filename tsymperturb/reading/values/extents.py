@@ -90,13 +90,13 @@ class Extents:
     """Whether the answers pile up at that end, so that the scale can go no further."""
     whole: Array
     doubtful: Array
-    """Whether many answers stop short of the high end, which may or may not be the item's."""
+    """Whether many answers stop just short of that end, which may or may not be the item's."""
 
 
 def extents(values: Array, names: list[str]) -> Extents:
     """An item takes the ends of its kind, unless it or its questionnaire plainly stops sooner."""
     ends, firm = np.empty((len(names), 2)), np.zeros((len(names), 2), bool)
-    doubtful = np.zeros(len(names), bool)
+    doubtful = np.zeros((len(names), 2), bool)
     for group in like_scales(values, np.arange(len(names))):
         ends[group] = low, high = body(values[..., group])
         numbered = families([names[i] for i in group]).values()
@@ -110,9 +110,11 @@ def extents(values: Array, names: list[str]) -> Extents:
                     ends[members, side], firm[members, side] = end, True
         loose = ([i] for i in group if not any(i in family for family in sets[1:]))
         for members in [*sets[1:], *loose]:
-            scores = values[..., members][values[..., members] <= high]
-            if len(scores) and np.mean(scores == scores.max()) >= 0.02:
-                doubtful[members] = ends[members, 1] > scores.max()
+            scores = values[..., members]
+            scores = scores[(scores >= low) & (scores <= high)]
+            for side, end in enumerate((scores.min(), scores.max()) if len(scores) else ()):
+                if (scores == end).sum() >= max(0.04 * len(scores), 10) and (side or end <= 1):
+                    doubtful[members, side] = ends[members, side] != end
     return Extents(ends, firm, np.array([whole(item) for item in values.T]), doubtful)
 
 
@@ -124,7 +126,7 @@ def likely_ranges(found: Extents) -> Array:
     ranges = np.where(rating[:, None], found.ends, np.nan)
     ranges[(high > LONGEST_RATING) & ~found.firm[:, 1], 1] = np.nan
     ranges[percent] = 0, 100
-    ranges[found.doubtful, 1] = np.nan
+    ranges[found.doubtful] = np.nan
     return ranges
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from ...core.arguments import Array
 from ...core.errors import InputError, listing
 from ...core.wording import wave_name
-from ..layout.arrangement import Wave
 from ..layout.people import place
 from ..layout.selection import CHOOSE
+from ..layout.structure import Wave
 from ..log import Log
 from ..naming.names import text
 from ..remedies import SCORE, remedy

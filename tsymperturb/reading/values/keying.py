@@ -76,6 +76,15 @@ def _check_fit(answers: Answers, turned: Array, found: Extents, log: Log) -> Non
             f"Give the range that the questionnaire has. By the answers, it is "
             f"{ranges_remedy(ranges, wrong, names)}."
         )
+    unsure = (found.doubtful & (found.ends == answers.stated)).any(axis=1)
+    if len(wrong := np.flatnonzero(turned & unsure & ~answers.own)):
+        log.note(
+            f"No answer to {listing(np.array(names)[wrong])} reaches one end of the scale on which "
+            "it was reversed, although other items' answers do. Confirm or correct its range: "
+            f"{ranges_remedy(np.full(ranges.shape, np.nan), wrong, names)}.",
+            "scale",
+            Level.CRITICAL,
+        )
     if len(wrong := np.flatnonzero(too_long & found.firm[:, 1])):
         log.note(
             f"The scale is far longer than the answers to {listing(np.array(names)[wrong])}. "

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ..layout.arrangement import Wave
 from ..layout.people import place
+from ..layout.structure import Wave
 from ..naming.names import plain_word, require, text
 from ..options import mention
 from .cells import Converter, reads_two_ways, refuse_two_readings
