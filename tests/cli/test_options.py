@@ -11,6 +11,7 @@ import tsymperturb as tsp
 ANSWERS = {"id": ["site", "person"], "wave": "wave", "item": "item", "score": "resp", "anchors": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "reading", "fitting"),
     [
@@ -70,6 +71,7 @@ def test_groups_are_compared_in_the_report(survey):
     assert tables("again") == tables("out")
 
 
+@pytest.mark.slow
 def test_a_trial_is_checked_and_repeated(survey):
     line = f"check-trial {survey} --arm arm --control usual --bootstrap 100 {BARE}"
     assert "--treated" in refused(line)

@@ -137,6 +137,7 @@ def test_a_file_that_changed_during_the_first_run_is_noticed():
     assert "other scores than the first run" in invoke("repeat out --out again").stderr
 
 
+@pytest.mark.slow
 def test_a_panel_from_no_file_is_repeated_only_if_its_owner_includes_it():
     random = np.random.default_rng(1)
     frame = pd.read_csv("totals-and-age.csv").assign(

@@ -22,7 +22,8 @@ def snapshot(value, depth=0):
     if isinstance(value, pd.Series):
         value = value.to_frame("<series>")
     if isinstance(value, pd.DataFrame):
-        rows = _rows(value, list(value.columns))
+        # Bare row numbers are left out, since an added row would shift them.
+        rows = _rows(value, list(value.columns), not isinstance(value.index, pd.RangeIndex))
         columns = [str(name) for name in value.columns]
         return {"<table>": columns, "rows": rows[:: math.ceil(len(rows) / MOST_ROWS) or 1]}
     if isinstance(value, np.ndarray) and value.ndim:
@@ -81,9 +82,8 @@ def _fields(result, depth):
             yield name, () if name == "notes" else value
 
 
-def _rows(table, columns):
-    # Bare row numbers are left out, since an added row would shift them.
-    labels = [None] * len(table) if isinstance(table.index, pd.RangeIndex) else table.index
+def _rows(table, columns, labelled):
+    labels = table.index if labelled else [None] * len(table)
     cells = table[columns].to_numpy(dtype=object)
     return [[_cell(label), *map(_cell, row)] for label, row in zip(labels, cells, strict=True)]
 
@@ -97,7 +97,7 @@ def _table_shortfalls(was, now, place):
     if [str(name) for name in kept] != was["<table>"]:
         yield f"{place} had the columns {was['<table>']}, and has {list(table.columns)}"
         return
-    rows = _rows(table, kept)
+    rows = _rows(table, kept, any(row[0] is not None for row in was["rows"]))
     remaining = iter(rows)
     for old in was["rows"]:
         if not any(all(map(_same, old, new)) for new in remaining):

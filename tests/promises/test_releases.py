@@ -71,6 +71,7 @@ def test_flags_keep_their_form_and_defaults(release):
         assert needed <= {flag for flag, was in flags.items() if was["required"]}
 
 
+@pytest.mark.slow
 @each("commands")
 def test_commands_and_stored_settings_give_the_same_files_and_tables(release, program, tmp_path):
     with chdir(shutil.copytree(release / "files", tmp_path / "study")):
