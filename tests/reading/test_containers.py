@@ -57,6 +57,7 @@ def test_a_bad_byte_spoils_only_its_cell(wide, reads, tmp_path, format):
     assert panel.labels["phq1"] == "Müde" and panel.groups["town"].iloc[0] == "Zürich"
 
 
+@pytest.mark.slow
 def test_a_zip_of_files(wide, long, visits, reads, refuses, tmp_path):
     path, (first, second) = tmp_path / "study.zip", visits
     clutter = {
@@ -86,6 +87,7 @@ def workbook(frame, path, edit):
     return path
 
 
+@pytest.mark.slow
 def test_formulas_without_values_stop_only_what_uses_them(wide, reads, refuses, tmp_path):
     def formulas(column):
         def edit(sheet):

@@ -206,6 +206,7 @@ for path in sys.argv[1:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+@pytest.mark.slow
 def test_files_past_the_limits_are_refused_under_a_memory_cap(tmp_path):
     paths = [tmp_path / name for name in ("big.csv", "big.xlsx", "big.rds", "wide.csv")]
     with paths[0].open("wb") as file:
@@ -222,6 +223,7 @@ def test_files_past_the_limits_are_refused_under_a_memory_cap(tmp_path):
         assert path.name in message and "above the limit" in message
 
 
+@pytest.mark.slow
 def test_looking_up_the_reader_loads_no_file_library():
     code = "import sys, tsymperturb as t; t.read_panel, t.inspect_file; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
