@@ -123,7 +123,10 @@ def lasso(with_r: bool) -> list[dict]:
 def within_person(with_r: bool) -> list[dict]:
     lines = []
     for symptoms in (4, 9):
-        system = tsp.datasets.random_system(symptoms, radius=0.5, rng=1)
+        system = tsp.datasets.random_system(symptoms, rng=1)
+        # Strong persistence is hard to tell from traits. lavaan may then give the traits an
+        # impossible covariance, which ours never does, and the two answers are not comparable.
+        system = system.replace(B=system.B / 2, source_cov=system.residual_cov)
         world = tsp.simulate.Scenario(system, tsp.simulate.StableTraits(0.4))
         panel = world.sample(N_WITHIN, waves=4, rng=1)
         fit = partial(tsp.fit, panel, estimator="within", penalty=0)
