@@ -1,7 +1,7 @@
-"""What does each added estimator gain, and cost?  python benchmarks/estimators.py [first seed]
+"""What does each added estimator gain, and cost?  python benchmarks/estimators.py [seed] [part]
 
 Every figure is the mean rank recovery over random systems and their studies. The estimators were
-built on systems with seeds below 100; the default first seed is 3000.
+built on systems with seeds below 100; the default first one is 3000.
 """
 
 import sys
@@ -64,7 +64,7 @@ def clinic() -> dict[object, float]:
     return {k: sim.recovery(model, penalty=k, **size).draws["best_found"].mean() for k in PENALTIES}
 
 
-def rivals() -> pd.DataFrame:
+def rivals(only: str) -> pd.DataFrame:
     factor, traits = [sim.CommonCause(0.7)], [sim.StableTraits(0.5)]
     designs = {
         "general factor": (factor, 3000, 2, "severity"),
@@ -74,6 +74,8 @@ def rivals() -> pd.DataFrame:
     }
     rows = {}
     for (name, (changes, n, waves, estimator)), family in product(designs.items(), FAMILIES):
+        if estimator != only:
+            continue
         draws = [
             sim.stress_test(
                 sim.Scenario(FAMILIES[family](seed), *changes),
@@ -103,11 +105,18 @@ def pooling() -> dict[int, float]:
     return {waves: mean(waves) for waves in (2, 4)}
 
 
+PARTS = {
+    "penalties": penalties,
+    "clinic": lambda: pd.Series(clinic(), name="best target found, 100 people"),
+    "pooling": lambda: pd.Series(pooling(), name="250 people, by waves"),
+    "severity": partial(rivals, "severity"),
+    "within": partial(rivals, "within"),
+}
+
+
 def main() -> None:
-    print(f"Penalties\n{penalties().round(3)}\n", flush=True)
-    print(f"The clinic's best target found, 100 people\n{pd.Series(clinic()).round(3)}\n")
-    print(f"Pooling, 250 people, by waves\n{pd.Series(pooling()).round(3)}\n", flush=True)
-    print(f"Estimators\n{rivals().round(3)}")
+    for name in sys.argv[2:] or PARTS:
+        print(f"{name}\n{PARTS[name]().round(3)}\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -82,3 +82,11 @@ def test_each_refusal_gives_its_reason(as_panel):
         tsp.fit(as_panel(values[..., :3]), estimator="severity")
     with pytest.raises(tsp.InputError, match="at least 4 symptoms"):
         tsp.simulate.recovery(tsp.datasets.clinic_system(), estimator="severity")
+
+
+def test_a_score_that_is_mostly_one_item_is_named(as_panel):
+    values = np.random.default_rng(1).normal(size=(500, 2, 8))
+    values[:, 0, 1:3] += values[:, 0, [0]]
+    assert "s0 alone makes up" in tsp.fit(as_panel(values), estimator="severity").notes[-1]
+    broad = tsp.fit(as_panel(questionnaire(500)), estimator="severity")
+    assert "alone makes up" not in " ".join(broad.notes)

@@ -73,17 +73,17 @@ def test_a_boundary_solution_is_the_constrained_maximum_and_says_so(as_panel):
 
 @pytest.mark.parametrize("missing", ["complete", "em"])
 def test_a_resample_equals_repeating_the_people(traits, as_panel, missing):
-    values = traits.sample(150, 4, rng=4).values.copy()
+    values = traits.sample(600, 4, rng=4).values.copy()
     rng = np.random.default_rng(5)
-    age = values[:, 0, 0] + rng.normal(size=150)
+    age = values[:, 0, 0] + rng.normal(size=600)
     values[:15, 2:], values[15:25, 1], values[25:35, 0, 1], age[-5:] = (np.nan,) * 4
     sample = Sample(values, age[:, None]).resampled(3, rng)
     fits = Within(missing=missing).fit(sample)
-    people = np.repeat(np.arange(150), sample.counts[-1])
+    people = np.repeat(np.arange(600), sample.counts[-1])
     panel = as_panel(values[people], {"age": age[people]})
     model = tsp.fit(panel, estimator="within", missing=missing)
-    np.testing.assert_allclose(fits.system.B[-1], model.B, atol=1e-4)
-    np.testing.assert_allclose(fits.system.outcome_sd[-1], model.outcome_sd, atol=1e-4)
+    np.testing.assert_allclose(fits.system.B[-1], model.B, atol=5e-4)
+    np.testing.assert_allclose(fits.system.outcome_sd[-1], model.outcome_sd, atol=5e-4)
 
 
 def test_a_covariate_is_taken_out_of_every_wave(traits, as_panel):
@@ -138,3 +138,29 @@ def test_the_stress_test_finds_no_lasting_error_from_traits(traits):
         traits, estimator=["lagged", "within"], n_datasets=3, n_population=2000, rng=1
     ).table.set_index("estimator")
     assert table.loc["within", "lasting"] < 0.01 < table.loc["lagged", "lasting"]
+
+
+@pytest.mark.parametrize("one_factor", [True, False])
+def test_the_traits_are_steadied_only_as_far_as_chance_explains(as_panel, one_factor):
+    rng, module = np.random.default_rng(11), np.arange(8) // 2
+    truth = 0.5 * np.eye(8) + 0.5 * (one_factor | (module[:, None] == module))
+    traits = rng.multivariate_normal(np.zeros(8), truth, 600)
+    panel = as_panel(traits[:, None] + rng.normal(size=(600, 4, 8)))
+    steadied, free = (
+        np.abs(tsp.fit(panel, estimator="within", penalty=penalty).trait_cov - truth).to_numpy()
+        for penalty in ("scaled", 0.02)
+    )
+    assert steadied.mean() < (0.9 if one_factor else 1.1) * free.mean() and steadied.max() < 0.2
+
+
+@pytest.mark.slow
+def test_a_small_three_wave_study_settles_from_any_start():
+    world = sim.Scenario(tsp.datasets.random_system(9, radius=None, rng=1), sim.StableTraits(0.5))
+    rng = np.random.default_rng(1)
+    sample = world.recorded(200, 3, rng).resampled(6, rng)
+    warm, cold = (
+        Within().fit(sample),
+        Within().fit(Sample(sample.scores[None], counts=sample.counts)),
+    )
+    assert warm.solved.all() and cold.solved.all()
+    assert np.median(np.abs(warm.system.B - cold.system.B).max(axis=(1, 2))) < 0.005

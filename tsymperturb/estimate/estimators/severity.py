@@ -19,6 +19,8 @@ from .lagged import Lagged
 
 FEWEST_SYMPTOMS = 4
 """One factor fits three items perfectly, so it would leave nothing to tell them apart by."""
+_DOMINANT = 0.4
+"""One item's share of the score's variance, past which the score is more it than severity."""
 
 
 @dataclass(frozen=True)
@@ -74,4 +76,15 @@ class Severity(Lagged):
             Level.CAUTION,
             "estimator",
         )
-        return [*super().notes(panel, sample, fits), held]
+        notes, p = [*super().notes(panel, sample, fits), held], sample.n_symptoms
+        correlation = correlations(fits.predictor_cov[:p, :p])[0]
+        weights = severity_weights(correlation)
+        parts = weights * apply(correlation, weights)
+        if p > FEWEST_SYMPTOMS + 1 and parts.max() > _DOMINANT * parts.sum():
+            text = (
+                f"The items share no broad factor: {panel.symptoms[parts.argmax()]} alone makes up "
+                f"{parts.max() / parts.sum():.0%} of the severity score. Holding that score fixed "
+                "erases real paths from it, so prefer estimator='lagged'."
+            )
+            notes.append(Note(text, Level.CAUTION, "estimator"))
+        return notes

@@ -21,13 +21,14 @@ from ..penalties.scaled import Scaled
 from ..preparation import FEWEST_PEOPLE, Waves
 from ..sample import Sample
 from ..solvers import random_intercepts as model
-from ..solvers.fixed_point import fixed_point, positive_definite
+from ..solvers.fixed_point import positive_definite, squarem
 from ..solvers.random_intercepts import Dynamics
 from ..transitions import Transitions
 from .base import Estimator
 
-TOLERANCE = 1e-7
-MAX_ITERATIONS = 1000
+TOLERANCE = 1e-6
+"""Maximum likelihood gets a hundredth of it, to agree with other programs in every digit shown."""
+MAX_ITERATIONS = 1500
 BOUNDARY = (
     "the solution lay on a boundary: some combinations of symptoms showed no stable differences "
     "between people, and their trait variance was set to zero. That is common with many "
@@ -108,7 +109,11 @@ class Within(Estimator):
         return self._assembled(data, n, self._solve(data, n, start))
 
     def methods(self) -> list[str]:
-        smaller = " With T waves, that penalty was multiplied by (T - 2) / T."
+        smaller = (
+            " With T waves, that penalty was multiplied by (T - 2) / T, and the covariances of the "
+            "stable levels were shrunk towards a single factor by as much as sampling error "
+            "explains."
+        )
         return [
             "We separated each person's stable level of each symptom from their departures from "
             "it, with a random-intercept cross-lagged panel model (Hamaker et al., 2015) whose "
@@ -165,6 +170,12 @@ class Within(Estimator):
             paired = paired & paired.all(axis=-2, keepdims=True)
         return np.broadcast_to(sample.effective_size(paired.sum(axis=-2)), sample.batch).ravel()
 
+    def _people(self, n_pairs: Array, data: WaveMoments) -> Array | None:
+        """The n by which the traits' covariance is steadied, as it is with the scaled penalty."""
+        return (
+            np.maximum(n_pairs / (data.n_waves - 1), 1) if isinstance(self.rule, Scaled) else None
+        )
+
     def _paths(self, cov: Array, n: Array, n_waves: int) -> Paths:
         """The states' paths, in the units of their covariance `cov`."""
         p = cov.shape[-1] // 2
@@ -194,7 +205,7 @@ class Within(Estimator):
         def step(state: Array, members: Array) -> Array:
             dynamics, second = unpacked(state, members)
             cov = without_covariates(second, k)
-            traits = model.best_traits(cov, dynamics)
+            traits = model.best_traits(cov, dynamics, self._people(n[members], data))
             better = model.improved(
                 cov, traits, lambda each: self._paths(each, n[members], data.n_waves).B
             )
@@ -216,11 +227,11 @@ class Within(Estimator):
             return allowed
 
         dynamics = Dynamics(*(np.broadcast_to(part, (count, p, p)) for part in dynamics))
-        state, solved = fixed_point(
+        state, solved = squarem(
             step,
             packed(dynamics, second),
             admissible,
-            tolerance=TOLERANCE,
+            tolerance=TOLERANCE / 100 if self.label == 0 else TOLERANCE,
             max_iterations=MAX_ITERATIONS,
         )
         return _Solution(*unpacked(state, np.arange(count)), solved)
@@ -229,7 +240,7 @@ class Within(Estimator):
         """The average transition that the model implies, with the traits as covariates."""
         p, k = data.n_symptoms, data.n_covariates
         cov, last = without_covariates(solution.second, k), []
-        traits = model.best_traits(cov, solution.dynamics)
+        traits = model.best_traits(cov, solution.dynamics, self._people(n, data))
 
         def solve(states: Array) -> Array:
             last.append(self._paths(states, n, data.n_waves))

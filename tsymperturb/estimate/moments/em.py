@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arguments import Array
-from ..solvers.fixed_point import FixedPoint, fixed_point, positive_definite
+from ..solvers.fixed_point import FixedPoint, anderson, positive_definite
 from .gaps import JITTER, Gaps
 from .products import NO_VARIANCE, outer, product_sums
 
@@ -90,7 +90,7 @@ def _maximised(gaps: Gaps, start: Array, collapse: float | None) -> Expected:
     jitter = JITTER * np.eye(len(start))
 
     def iterate(members: Array, ridge: float, floor: Array | None) -> FixedPoint:
-        return fixed_point(
+        return anderson(
             lambda second, some: _shrunk(gaps.expected(second, members[some]), ridge),
             np.tile(start, (len(members), 1, 1)),
             # Too near to a singular covariance, the plain EM step is taken.

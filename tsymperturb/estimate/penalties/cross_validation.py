@@ -12,7 +12,6 @@ from ..moments.products import (
     SINGULAR,
     Regression,
     correlations,
-    diagonal,
     from_sums,
     outer,
     regression,

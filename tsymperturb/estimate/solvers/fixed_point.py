@@ -1,4 +1,8 @@
-"""Solve x = step(x) for a batch, by Anderson acceleration. EM is such a step."""
+"""Solve x = step(x) for a batch, in fewer steps than plain repetition takes. EM is such a step.
+
+`anderson` is the faster where the step is nearly linear. On a long, curved ridge it wanders, and
+may even settle at a saddle. `squarem` only ever goes further the way that the steps lead.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,7 +18,7 @@ class FixedPoint(NamedTuple):
     solved: Array
 
 
-def fixed_point(
+def anderson(
     step: Callable[[Array, Array], Array],
     start: Array,
     admissible: Callable[[Array, Array], Array],
@@ -62,6 +66,40 @@ def fixed_point(
         state = (mix[:, None] @ images[:, :known])[:, 0]
         refused = ~admissible(state.reshape(image.shape), image)
         state[refused] = images[refused, slot]
+    return FixedPoint(result, solved)
+
+
+def squarem(
+    step: Callable[[Array, Array], Array],
+    start: Array,
+    admissible: Callable[[Array, Array], Array],
+    *,
+    tolerance: float,
+    max_iterations: int,
+) -> FixedPoint:
+    """As `anderson`, for flat states [member, value]. Each round of three steps takes two, leaps
+    along the curve through them, and takes one more to recover."""
+    result, solved = start.copy(), np.zeros(len(start), dtype=bool)
+    state, members, furthest = start, np.arange(len(start)), np.full((len(start), 1), 4.0)
+    for _ in range(0, max_iterations, 3):
+        once = step(state, members)
+        result[members] = twice = step(once, members)
+        solved[members] = settled = np.abs(twice - once).max(axis=1) <= tolerance
+        if settled.all():
+            break
+        members, state, once, twice, furthest = (
+            part[~settled] for part in (members, state, once, twice, furthest)
+        )
+        move, bend = once - state, twice - 2 * once + state
+        sizes = np.linalg.norm([move, bend], axis=-1, keepdims=True)
+        length = np.clip(sizes[0] / (sizes[1] + 1e-300), 1, furthest)
+        furthest = np.where(length == furthest, 4 * furthest, furthest)
+        for _ in range(4):
+            leap = state + 2 * length * move + length**2 * bend
+            if (allowed := admissible(leap, twice)[:, None]).all():
+                break
+            length = np.where(allowed, length, 1 + (length - 1) / 3)
+        state = step(np.where(allowed, leap, twice), members)
     return FixedPoint(result, solved)
 
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arguments import Array
-from ...model.moments import outcome_cov
+from ...model.moments import outcome_cov, sd
+from ..moments.products import outer
 
 JITTER = 1e-8
 """Added to variances before inverting, so that a constant or duplicated item does no harm."""
@@ -32,6 +33,8 @@ class Traits(NamedTuple):
     """Phi."""
     with_scores: Array
     """[..., wave, symptom, trait]: the expected covariance of the scores with the traits."""
+    expected_cov: Array
+    """The expected covariance of these people's own traits."""
     absent: Array
     """In how many directions Phi is zero: the boundary of what a covariance can be."""
 
@@ -50,12 +53,14 @@ def starting_values(cov: Array, p: int) -> Dynamics:
     return Dynamics(np.zeros_like(spread), spread, spread)
 
 
-def best_traits(cov: Array, dynamics: Dynamics) -> Traits:
+def best_traits(cov: Array, dynamics: Dynamics, n: Array | None = None) -> Traits:
     """The Phi with the highest likelihood, given the dynamics, and the E step under it.
 
     All that a person's scores say about their traits is in g = W y, whose covariance is
     K Phi K + K. So Phi is what the observed covariance of g has beyond K, or zero where it has
     less. Plain EM would creep towards such a zero for thousands of steps.
+
+    Given the number of people `n`, Phi is first drawn towards a single factor.
     """
     B, p = dynamics.B, dynamics.B.shape[-1]
     waves, eye = cov.shape[-1] // p, np.eye(p)
@@ -65,13 +70,41 @@ def best_traits(cov: Array, dynamics: Dynamics) -> Traits:
     W = np.concatenate([first - carried, *[later - carried] * (waves - 2), later], axis=-1)
     K = first + (waves - 1) * (later - carried)
     with_g = cov @ W.mT
+    spread_of_g = W @ with_g
     whiten = np.linalg.inv(np.linalg.cholesky((K + K.mT) / 2))
-    spread, directions = np.linalg.eigh(whiten @ W @ with_g @ whiten.mT)
+    steadied = spread_of_g
+    if n is not None:
+        noise = whiten.mT @ whiten
+        steadied = steadied - K @ _sampling_error(noise @ spread_of_g @ noise, noise, n) @ K
+    spread, directions = np.linalg.eigh(whiten @ steadied @ whiten.mT)
     basis, excess = whiten.mT @ directions, np.maximum(spread - 1, 0)[..., None, :]
     # A person's expected traits are `posterior @ g`, and `posterior` is also their uncertainty.
     posterior = (basis * excess / (1 + excess)) @ basis.mT
-    with_scores = (with_g @ posterior).reshape(*B.shape[:-2], waves, p, p)
-    return Traits((basis * excess) @ basis.mT, with_scores, (spread <= 1).sum(axis=-1))
+    return Traits(
+        cov=(basis * excess) @ basis.mT,
+        with_scores=(with_g @ posterior).reshape(*B.shape[:-2], waves, p, p),
+        expected_cov=posterior @ spread_of_g @ posterior + posterior,
+        absent=(spread <= 1).sum(axis=-1),
+    )
+
+
+def _sampling_error(observed: Array, noise: Array, n: Array) -> Array:
+    """The part of the traits' covariances, `observed` less `noise`, that is put down to chance.
+
+    It is a share of their departure from one factor: the share that sampling alone would explain.
+    So it vanishes as n grows, and is small where the traits plainly have more structure.
+    """
+    crossing = 1 - np.eye(observed.shape[-1])
+    unit = outer(sd(observed) + JITTER)
+    between = crossing * (observed - noise) / unit
+    factor = crossing * outer(between.sum(axis=-1))
+
+    def total(matrix: Array) -> Array:
+        return matrix.sum(axis=(-2, -1), keepdims=True)
+
+    departure = between - factor * total(between * factor) / (total(factor**2) + 1e-300)
+    chance = total(crossing * (1 + (observed / unit) ** 2)) / n[..., None, None]
+    return unit * departure * np.minimum(1, chance / (total(departure**2) + 1e-300))
 
 
 def improved(cov: Array, traits: Traits, solve: Callable[[Array], Array]) -> Dynamics:
@@ -81,7 +114,7 @@ def improved(cov: Array, traits: Traits, solve: Callable[[Array], Array]) -> Dyn
 
     def states(rows: Array, columns: Array) -> Array:
         own = each[..., rows, columns, :, :] - shared[..., rows, :, :]
-        return (own - shared[..., columns, :, :].mT).mean(axis=-3) + traits.cov
+        return (own - shared[..., columns, :, :].mT).mean(axis=-3) + traits.expected_cov
 
     earlier, cross, later = states(t[:-1], t[:-1]), states(t[1:], t[:-1]), states(t[1:], t[1:])
     B = solve(np.block([[earlier, cross.mT], [cross, later]]))
