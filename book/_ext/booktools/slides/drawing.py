@@ -43,7 +43,7 @@ def add_slide(deck: Deck, slide: layout.Slide, footer: str) -> None:
             if kind is Paragraph:
                 _text(sheet, part, size, (LEFT, top, WIDTH, tall - layout.gap(size)))
             elif kind is Picture:
-                _figure(sheet, part[0])
+                _figure(sheet, part[0], top)
             else:
                 (_equation if kind is Equation else _table)(sheet, part[0], size, top)
             top += tall
@@ -116,20 +116,19 @@ def _picture(sheet: Sheet, data: bytes, alt: str, box: tuple[float, ...]) -> Ele
     return element
 
 
-def _figure(sheet: Sheet, figure: Picture) -> None:
+def _figure(sheet: Sheet, figure: Picture, top: float) -> None:
     """The caption goes below the figure or beside it, whichever leaves the figure larger."""
     wide, tall = Image.open(io.BytesIO(figure.data)).size
+    free = TOP + HEIGHT - top
     below = layout.text_height(figure.caption, _CAPTION)
     beside = layout.text_height(figure.caption, _CAPTION, _BESIDE)
-    ways = [((WIDTH, HEIGHT - below - 8), (LEFT, TOP + HEIGHT - below, WIDTH, below))]
-    if beside <= HEIGHT:
-        ways.append(
-            ((WIDTH - _BESIDE - 20, HEIGHT), (LEFT + WIDTH - _BESIDE, TOP, _BESIDE, beside))
-        )
+    ways = [((WIDTH, free - below - 8), (LEFT, top + free - below, WIDTH, below))]
+    if beside <= free:
+        ways.append(((WIDTH - _BESIDE - 20, free), (LEFT + WIDTH - _BESIDE, top, _BESIDE, beside)))
     room, caption = max(ways, key=lambda way: min(way[0][0] / wide, way[0][1] / tall))
     scale = min(room[0] / wide, room[1] / tall)
     wide, tall = scale * wide, scale * tall
-    box = (LEFT + (room[0] - wide) / 2, TOP + (room[1] - tall) / 2, wide, tall)
+    box = (LEFT + (room[0] - wide) / 2, top + (room[1] - tall) / 2, wide, tall)
     _picture(sheet, figure.data, figure.alt, box)
     _text(sheet, [figure.caption], _CAPTION, caption)
 

@@ -17,6 +17,7 @@ NUMBER = 60  # the width kept for an equation's number
 PADDING = 6  # within a table's cell
 SIZES = (24, 22, 20, 18, 16, 14, 12)
 _USUAL = 22
+_REMARK = 18
 _LINE = 1.2
 
 
@@ -128,6 +129,23 @@ def _split(step: Step) -> Iterator[Step]:
         yield step
 
 
+def _remarks_above_figures(groups: list[Step]) -> list[Step]:
+    """A line or two that would stand alone beside a figure's slide go on that slide."""
+
+    def is_remark(block: Block) -> bool:
+        return isinstance(block, Paragraph) and lines(block, _REMARK, WIDTH) <= 2
+
+    merged: list[Step] = []
+    for group in groups:
+        pair = merged[-1].blocks + group.blocks if merged else []
+        pair.sort(key=lambda block: isinstance(block, Picture))
+        if len(pair) == 2 and is_remark(pair[0]) and isinstance(pair[1], Picture):
+            merged[-1] = Step(pair, merged[-1].notes + group.notes)
+        else:
+            merged.append(group)
+    return merged
+
+
 def slides(topic: Topic) -> Iterator[Slide]:
     """Fill each slide with whole steps, and set it in the largest type that fits."""
     groups: list[Step] = []
@@ -138,8 +156,9 @@ def slides(topic: Topic) -> Iterator[Slide]:
             groups.append(Step([]))
         groups[-1].blocks += step.blocks
         groups[-1].notes += step.notes
-    for group in groups:
+    for group in _remarks_above_figures(groups):
         size = next((size for size in SIZES if _fits(group.blocks, size)), SIZES[-1])
+        size = _REMARK if isinstance(group.blocks[-1], Picture) else size
         shown = [b.caption if isinstance(b, Picture) else b for b in group.blocks]
         notes = group.notes or [block for block in shown if isinstance(block, Paragraph)]
         unique = {note.text: note for note in notes}

@@ -49,7 +49,8 @@ def _opening(chapter: Chapter) -> Iterator[Topic]:
 def _section(chapter: Chapter, section: Tag, *, whole: bool) -> Iterator[Topic]:
     heading, *children = (tag for tag in section.find_all(recursive=False) if tag.name != "span")
     title = paragraph(heading)
-    whole = whole or any(words in title.text.lower() for words in _SHOWN_WHOLE)
+    named = any(words in title.text.lower() for words in _SHOWN_WHOLE)
+    whole = whole or named
     groups = groupby(children, lambda tag: not tag.css.match(f"section, {_BOXES}"))
     for number, (plain, group) in enumerate(groups):
         if plain:
@@ -58,7 +59,7 @@ def _section(chapter: Chapter, section: Tag, *, whole: bool) -> Iterator[Topic]:
             continue
         for tag in group:
             if tag.name == "section":
-                yield from _section(chapter, tag, whole=False)
+                yield from _section(chapter, tag, whole=named)
             else:
                 yield from _box(chapter, tag, title)
 
@@ -115,11 +116,10 @@ def _quiz(chapter: Chapter, box: Tag) -> Iterator[Topic]:
 
 
 def _everything(blocks: list[Block]) -> list[Step]:
-    """Every block. An equation, a table or the end of a sentence stays with what leads to it."""
+    """Every block, in steps that keep together what belongs together."""
     steps: list[Step] = []
     for block in blocks:
-        opens = isinstance(block, Picture) or (isinstance(block, Paragraph) and not _runs_on(block))
-        if opens or not steps or isinstance(steps[-1].blocks[0], Picture):
+        if not (steps and _continues(steps[-1].blocks[-1], block)):
             steps.append(Step([]))
         steps[-1].blocks.append(block)
     _add_mentions(steps, blocks)
@@ -186,6 +186,15 @@ def _cut(whole: Paragraph, keep: set[int]) -> Paragraph:
         elif number - 1 in keep:
             runs.append(Run("… "))
     return Paragraph(runs)
+
+
+def _continues(before: Block, block: Block) -> bool:
+    """An equation or a table stays with what leads to it, and a list's items with each other."""
+    if isinstance(before, Picture) or isinstance(block, Picture):
+        return False
+    if not isinstance(block, Paragraph):
+        return True
+    return _runs_on(block) or bool(block.marker and getattr(before, "marker", ""))
 
 
 def _runs_on(block: Paragraph) -> bool:

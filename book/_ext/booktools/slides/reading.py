@@ -66,7 +66,15 @@ class Chapter:
     def blocks(self, tag: Tag) -> list[Block]:
         """What an element shows. Code, and what only the site can run, is left to the book."""
         classes = tag.get("class", [])
-        if tag.name in ("p", "dt"):
+        if tag.name == "dt":
+            return []  # it opens its definition
+        if tag.name == "dd":
+            term = [*paragraph(tag.find_previous_sibling("dt")).runs, Run(": ")]
+            first, *rest = self.inside(tag)
+            if isinstance(first, Paragraph):
+                return [Paragraph(term + first.runs), *rest]
+            return [Paragraph(term), first, *rest]
+        if tag.name == "p":
             return [found] if (found := paragraph(tag)).text else []
         if tag.name in ("ul", "ol"):
             return self._list(tag)
