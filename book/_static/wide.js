@@ -45,5 +45,6 @@ addEventListener("load", async () => {
     formula.classList.toggle("long", formula.querySelectorAll("mjx-c").length >= 15);
   }
   all(`div.math > mjx-container, span.math.long, .cell_output .output pre,
-    .cell_output .output.text_html, .pst-scrollable-table-container`).forEach(addCue);
+    .cell_output .output.text_html, .text_html [style*="overflow"],
+    .pst-scrollable-table-container`).forEach(addCue);
 });
