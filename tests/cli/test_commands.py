@@ -170,6 +170,7 @@ def test_inspect_drafts_a_sheet_that_works_and_never_overwrites_one():
     assert "Cannot write" in refused("inspect clean.csv --out clean.csv/sheet.csv")
 
 
+@pytest.mark.slow
 def test_the_demo_is_an_ordinary_analysis_of_the_files_that_it_saves():
     assert run(f"demo {QUICK}").startswith("This study is simulated")
     assert "is simulated" in Path("out/report.html").read_text(encoding="utf-8")

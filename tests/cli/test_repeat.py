@@ -28,6 +28,7 @@ def test_saved_settings_repeat_a_run_byte_for_byte():
     assert first == second and "figures/ranking.svg" in first and ".png" not in first
 
 
+@pytest.mark.slow
 def test_formats_are_repeated_unless_others_are_named():
     run(f"analyze clean.csv {QUICK} --format xlsx")
     assert "tables.xlsx" in run("repeat out --out again")
