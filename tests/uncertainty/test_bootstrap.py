@@ -196,3 +196,17 @@ def test_under_a_memory_cap_large_jobs_finish_and_oversized_ones_are_refused():
     assert "above the limit of 100,000" in resamples
     assert "Use at most 1,964 resamples" in values
     assert finished == ["finished 10000", "finished 200"]
+
+
+def test_a_note_quotes_only_the_coverage_of_the_estimator_in_use():
+    panel = tsp.datasets.random_system(5, radius=None, rng=1).sample(150, 3, rng=1)
+
+    def quoted(panel=panel, **options):
+        notes = tsp.bootstrap(panel, n_resamples=1, rng=1, **options).notes
+        return " ".join(note for note in notes if note.topic == "coverage").partition("In sim")[2]
+
+    measured = [{}, {"penalty": "adaptive"}, {"waves": "all"}, {"missing": "em"}]
+    measured += [{"estimator": "severity"}, {"estimator": "within"}]
+    assert len({quoted(**options) for options in measured} - {""}) == len(measured)
+    assert not quoted(penalty="cv") and not quoted(estimator="within", penalty=0.03)
+    assert not quoted(like(panel, panel.values, survey_weights=np.arange(1, 151)))

@@ -93,3 +93,14 @@ class Estimator(ABC):
     def coverage(self, sample: Sample) -> str:
         """How its bootstrap intervals fared in simulations, if that was measured."""
         return ""
+
+
+def measured_coverage(sample: Sample, design: str, rank: int, tvpps: int, worst: int) -> str:
+    """Percentages from benchmarks/interval_coverage.py as a sentence, unless a survey's design
+    makes this another estimator than was measured."""
+    if sample.survey_weights is not None or sample.clusters is not None:
+        return ""
+    return (
+        f"In simulations of this estimator with {design}, 95% intervals held the true rank {rank}% "
+        f"of the time, tVPPS {tvpps}%, and the worst of the raw utilities {worst}%."
+    )

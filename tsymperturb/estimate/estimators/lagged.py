@@ -19,7 +19,14 @@ from ..penalties.rule import People
 from ..preparation import FEWEST_PEOPLE, Waves
 from ..sample import Sample
 from ..transitions import Transitions, transition_rows
-from .base import Estimator
+from .base import Estimator, measured_coverage
+
+_COVERAGE: dict[tuple[float | str, str, bool], tuple[str, int, int, int]] = {
+    ("adaptive", "complete", False): ("500 people", 95, 97, 97),
+    ("scaled", "complete", True): ("four waves of 250 people", 97, 97, 63),
+    ("scaled", "em", False): ("200 people and many gaps", 96, 95, 82),
+}
+"""By penalty, handling of gaps, and whether waves are pooled."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,13 @@ class Lagged(Estimator):
 
     def coverage(self, sample: Sample) -> str:
         # A subclass is another estimator, of which nothing was measured.
-        if type(self) is not Lagged or self.label != "scaled" or sample.n_waves > 2:
+        if type(self) is not Lagged:
+            return ""
+        setting = (self.label, self.missing, sample.n_waves > 2)
+        if setting in _COVERAGE:
+            return measured_coverage(sample, *_COVERAGE[setting])
+        simple = sample.survey_weights is None and sample.clusters is None
+        if setting != ("scaled", "complete", False) or not simple:
             return ""
         return (
             "In simulations, the 95% interval of the worst utility held it about six "

@@ -15,6 +15,7 @@ from ..moments.products import correlations
 from ..penalties.regressor import Regressor
 from ..sample import Sample
 from ..solvers.factor import severity_weights
+from .base import measured_coverage
 from .lagged import Lagged
 
 FEWEST_SYMPTOMS = 4
@@ -68,6 +69,11 @@ class Severity(Lagged):
             "fixed when a symptom was changed. It weighted each standardised earlier symptom by "
             "its loading over its uniqueness in a one-factor model, fitted anew in every resample.",
         ]
+
+    def coverage(self, sample: Sample) -> str:
+        if (self.label, self.missing, sample.n_waves) != ("scaled", "complete", 2):
+            return ""
+        return measured_coverage(sample, "a general factor and 1,000 people", 87, 89, 31)
 
     def notes(self, panel: Panel, sample: Sample, fits: Fits) -> list[Note]:
         held = Note(

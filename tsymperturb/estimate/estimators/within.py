@@ -24,7 +24,7 @@ from ..solvers import random_intercepts as model
 from ..solvers.fixed_point import positive_definite, squarem
 from ..solvers.random_intercepts import Dynamics
 from ..transitions import Transitions
-from .base import Estimator
+from .base import Estimator, measured_coverage
 
 TOLERANCE = 1e-6
 """Maximum likelihood gets a hundredth of it, to agree with other programs in every digit shown."""
@@ -148,6 +148,11 @@ class Within(Estimator):
             )
             notes.append(Note(text, Level.CAUTION, "estimation"))
         return notes
+
+    def coverage(self, sample: Sample) -> str:
+        if (self.label, self.missing) != ("scaled", "complete"):
+            return ""
+        return measured_coverage(sample, "9 symptoms and four waves of 1,000 people", 97, 95, 37)
 
     def _require_people(self, sample: Sample, complete: int, thrice: int) -> None:
         needed = self.fewest_people(sample.n_symptoms) + sample.n_covariates
