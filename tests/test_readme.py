@@ -9,7 +9,7 @@ def test_the_five_line_analysis_runs(capsys):
     (code,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
     exec(code, {})
     shown = capsys.readouterr().out
-    assert "cross-lagged prediction" in shown
+    assert "cannot tell the symptoms apart" in shown
     assert "rank_low" in shown
 
 

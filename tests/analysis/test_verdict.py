@@ -70,6 +70,7 @@ def test_the_rivals_come_before_the_ranking_wherever_it_is_shown(result):
 
 
 @pytest.mark.parametrize("name", ["noise", "noise-significant", "severity-only"])
+@pytest.mark.slow
 def test_under_a_bad_verdict_nothing_reassures(fixtures, result, name):
     def words(found):
         report = replace(document(found).without_figures(), supplement=[])

@@ -86,6 +86,7 @@ def test_each_ranking_is_that_of_the_group_alone(panel, result):
     assert result.bootstraps["m"].model is result.models["m"]
 
 
+@pytest.mark.slow
 def test_other_sizes_means_and_spreads_are_not_other_paths():
     rng = np.random.default_rng(2)
     assert np.mean([compared(study(rng), n_resamples=50).differ for _ in range(30)]) <= 0.14

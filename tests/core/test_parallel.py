@@ -74,6 +74,7 @@ def test_two_processes_give_the_same_bootstrap(analyse):
     analyse(2)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_bootstrap(analyse, tmp_path):
     distributed = pytest.importorskip("distributed")
     with (

@@ -36,6 +36,7 @@ def test_covariates_come_from_the_baseline_visit(trial, panel):
     np.testing.assert_array_equal(panel.covariates["sex=female"], baseline["A1"] == 2)
 
 
+@pytest.mark.slow
 def test_the_trials_own_file_reads_with_the_sheet(trial, panel, tmp_path):
     path = tmp_path / "help.csv"
     trial.to_csv(path, index=False)

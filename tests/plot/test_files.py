@@ -9,6 +9,7 @@ import tsymperturb as tsp
 STARTS = {"svg": b"<?xml", "png": b"\x89PNG", "pdf": b"%PDF"}
 
 
+@pytest.mark.slow
 def test_each_format_is_drawn_once_and_repeats_exactly(clinic, tmp_path, monkeypatch):
     draws, draw = [], Figure.draw
     monkeypatch.setattr(Figure, "draw", lambda *args: draws.append(draw(*args)))

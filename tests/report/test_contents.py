@@ -49,6 +49,7 @@ def test_the_folder_holds_every_table_and_figure(folder, result):
     assert not plt.get_fignums()
 
 
+@pytest.mark.slow
 def test_saved_settings_repeat_a_run_and_no_cell_is_a_formula(result, tmp_path):
     result.write(tmp_path, figures=[])
     saved = json.loads((tmp_path / "settings.json").read_text(encoding="utf-8"))

@@ -13,6 +13,7 @@ def page(tmp_path_factory):
     return module.reproduce(tmp_path_factory.mktemp("study") / "out", n_draws=500, n_datasets=5)
 
 
+@pytest.mark.slow
 def test_the_page_holds_all_nine_figures_and_needs_no_other_file(page):
     html = page.read_text(encoding="utf-8")
     assert re.findall(r"Figure (\w+)\.<", html) == ["1", *(n + s for n in "23" for s in "abcd")]

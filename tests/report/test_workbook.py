@@ -22,6 +22,7 @@ def book(saved):
     return openpyxl.load_workbook(io.BytesIO(saved))
 
 
+@pytest.mark.slow
 def test_every_table_is_there_in_full_and_listed(book, saved, result):
     sheets = document(result).sheets
     read = pd.read_excel(io.BytesIO(saved), None, header=2)

@@ -10,6 +10,7 @@ from tsymperturb.simulate.experiments.planning import crossing
 sim, SYSTEM, CLINIC = tsp.simulate, tsp.datasets.paper_system(), tsp.datasets.clinic_system()
 
 
+@pytest.mark.slow
 def test_median_rank_recovery_lies_inside_the_intervals_of_table_3():
     paper = sim.published()
     ours = sim.recovery(SYSTEM, penalty=paper.penalty, rng=paper.seed).table["spearman"]
@@ -75,6 +76,7 @@ def test_an_undefined_utility_has_no_recovery():
     assert result.utilities.columns[result.utilities.isna().any()].to_list() == ["module_reach"]
 
 
+@pytest.mark.slow
 def test_the_planned_size_meets_its_goal_in_fresh_studies():
     planned = sim.sample_size(SYSTEM, spearman=0.8, n_datasets=100, rng=1)
     assert planned.table.index[-1] < 2000

@@ -137,6 +137,7 @@ def test_percentiles_pass_over_undefined_draws():
     )
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_ranks_and_scores():
     held = []
     for seed in range(25):
@@ -189,6 +190,7 @@ for p, n_resamples in [(501, 1), (5, 10**12), (500, 100_000), (22, 10_000), (100
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+@pytest.mark.slow
 def test_under_a_memory_cap_large_jobs_finish_and_oversized_ones_are_refused():
     printed = subprocess.check_output([sys.executable, "-c", UNDER_A_CAP], encoding="utf-8")
     symptoms, resamples, values, *finished = printed.splitlines()

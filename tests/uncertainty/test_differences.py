@@ -56,6 +56,7 @@ def test_the_top_paths_are_the_strongest_of_either_sign():
     assert result.table["differs"].all()
 
 
+@pytest.mark.slow
 def test_equal_symptoms_seldom_differ_and_the_correction_covers_all_pairs():
     B = 0.4 * np.eye(8) + 0.2 * np.roll(np.eye(8), 1, axis=0)
     ring, each, together = tsp.CLPN(B, 2, np.eye(8), np.eye(8), anchors=0), [], []

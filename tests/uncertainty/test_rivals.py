@@ -105,6 +105,7 @@ def test_the_sum_within_people_is_the_instrumental_one():
 
 
 @pytest.mark.parametrize("factor_of", [[0] * 6, [0, 0, 0, 1, 1, 1, 1]])
+@pytest.mark.slow
 def test_severity_fools_the_plain_test_and_not_its_own(factor_of):
     factors = rival_tests.factors_of(pd.Series(factor_of))
 

@@ -93,6 +93,7 @@ def test_p_counts_the_data_and_ties():
 @pytest.mark.parametrize(
     "kind", ["normal", "ordinal", "curved", "spread", "covariate", "wide", "gaps"]
 )
+@pytest.mark.slow
 def test_p_is_uniform_under_persistence_only(kind):
     rng, found = np.random.default_rng(1), []
     for _ in range(200):
@@ -104,6 +105,7 @@ def test_p_is_uniform_under_persistence_only(kind):
     assert 0.394 < np.mean(np.array(found) <= 0.5) < 0.606
 
 
+@pytest.mark.slow
 def test_it_fires_on_the_papers_design():
     system = tsp.datasets.paper_system()
     for seed in range(10):
@@ -185,6 +187,7 @@ def test_it_says_which_rows_it_used(panel):
 
 
 @pytest.mark.parametrize("penalty", ["scaled", 0.03, 0, "cv", Ridge()])
+@pytest.mark.slow
 def test_wide_data_with_rare_binary_and_repeated_items(penalty):
     earlier, later = np.random.default_rng(5).integers(4, size=(2, 20, 21)).astype(float)
     earlier[:, 0], later[:, 0] = np.eye(20)[:2]

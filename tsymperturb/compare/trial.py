@@ -392,7 +392,9 @@ def _checked_fit(both: Sides, free: Lagged, pair: tuple[Any, Any]) -> Fits:
             "The unpenalised paths have no single answer. Leave out any item that repeats others."
         )
     background = np.nan_to_num(sample.covariates - np.nanmean(sample.covariates, axis=0))
-    if np.linalg.matrix_rank(background) == np.linalg.matrix_rank(background[:, :-1]):
+    others = background[:, :-1]
+    # NumPy 2.0 cannot take the rank of a matrix with no columns.
+    if others.size and np.linalg.matrix_rank(background) == np.linalg.matrix_rank(others):
         raise InputError(
             "The covariates tell which arm each person is in, so the arms cannot be compared with "
             "them held equal. If whole sites were randomised, name the site as the cluster."
