@@ -4,7 +4,12 @@ from pathlib import Path
 import pytest
 
 import tsymperturb as tsp
+from tsymperturb.analysis.groups import MOST_COMPARISONS
 from tsymperturb.core import limits
+from tsymperturb.reading.files.table import MAX_CELLS
+from tsymperturb.reading.values.covariates import MAX_LEVELS
+from tsymperturb.simulate.experiments.verification import MAX_DRAWS
+from tsymperturb.uncertainty.differences import MOST_COMPARED
 
 
 def test_the_limit_itself_is_allowed_and_more_is_refused_with_a_remedy():
@@ -24,4 +29,5 @@ def test_the_book_states_the_limits_in_force():
     table = page.read_text(encoding="utf-8").split("## Speed")[0]
     stated = {int(size.replace(",", "")) for size in re.findall(r"\| ([\d,]+) \|", table)}
     in_force = {size for name, size in vars(limits).items() if name.startswith("MAX_")}
-    assert stated == in_force | {limits.MAX_UNPACKED_BYTES // 8}
+    local = {MAX_CELLS, MAX_DRAWS, MAX_LEVELS, MOST_COMPARED, MOST_COMPARISONS}
+    assert stated == in_force | local | {10 * limits.MAX_STEPS, limits.MAX_KEPT_VALUES // 10}

@@ -73,7 +73,8 @@ def best_traits(cov: Array, dynamics: Dynamics, n: Array | None = None) -> Trait
     spread_of_g = W @ with_g
     whiten = np.linalg.inv(np.linalg.cholesky((K + K.mT) / 2))
     steadied = spread_of_g
-    if n is not None:
+    # One factor fits three traits exactly, so they have nothing to be drawn towards.
+    if n is not None and p > 3:
         noise = whiten.mT @ whiten
         steadied = steadied - K @ _sampling_error(noise @ spread_of_g @ noise, noise, n) @ K
     spread, directions = np.linalg.eigh(whiten @ steadied @ whiten.mT)
