@@ -89,6 +89,15 @@ def test_the_api_page_links_each_equation_and_names_no_private_type(site):
     assert not [text for text in prose if re.search(r"Eq\.\s+\d|\w\._\w|collections\.abc", text)]
 
 
+def test_links_to_a_class_under_its_released_address_still_land(site):
+    assert anchors(site / "book/reference/api.html") >= {
+        "tsymperturb.Scores",
+        "tsymperturb.scoring.score.Scores",
+        "tsymperturb.report.analysis.Analysis.write",
+        "tsymperturb.simulate.stress.StressTest",
+    }
+
+
 def test_each_glossary_entry_leads_to_a_section(site):
     entries = parsed(site / "book" / "reference" / "glossary.html").select("dl.glossary > dd")
     links = [link["href"] for entry in entries for link in entry.select('a[href*="/chapters/"]')]

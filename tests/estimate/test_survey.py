@@ -1,4 +1,7 @@
+import json
+
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
 
@@ -41,6 +44,14 @@ def test_the_scale_of_the_weights_changes_nothing(values, weights, as_panel, pen
         for k in (1, 3141.5)
     )
     np.testing.assert_allclose(a, b, atol=1e-7)
+
+
+def test_a_weighted_fit_is_glmnets(fixtures):
+    expected = json.loads((fixtures / "expected" / "weighted-glmnet.json").read_text())["B"]
+    table = pd.read_csv(fixtures / "estimate" / "four-waves.csv")
+    table["w"] = 0.3 + (table["id"] % 7) ** 2 / 5
+    panel = tsp.read_panel(table, survey_weights="w", anchors=0)
+    np.testing.assert_allclose(tsp.fit(panel, penalty=0.08).B, expected, atol=1e-6)
 
 
 def test_the_penalty_uses_kishs_effective_size(values, weights, as_panel):

@@ -164,3 +164,13 @@ def test_a_small_three_wave_study_settles_from_any_start():
     )
     assert warm.solved.all() and cold.solved.all()
     assert np.median(np.abs(warm.system.B - cold.system.B).max(axis=(1, 2))) < 0.005
+
+
+def test_a_model_stored_in_format_2_opens_whole(fixtures):
+    stored = json.loads((fixtures / "formats" / "model-2.json").read_text(encoding="utf-8"))
+    model = tsp.CLPN.load(fixtures / "formats" / "model-2.json")
+    assert (stored["version"], model.estimation.estimator) == (2, "within")
+    assert model.B.to_numpy().tolist() == stored["B"] and model.estimation.n_clusters == 20
+    np.testing.assert_allclose(model.trait_cov, stored["covariates"]["cov"])
+    assert model.ranges["high"].to_list() == [10, 20, 10]
+    assert {note.topic: note.level for note in model.notes}["clusters"] == tsp.Level.CAUTION

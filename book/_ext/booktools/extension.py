@@ -6,7 +6,7 @@ from sphinx.application import Sphinx
 
 _PARTS = (
     *("markup", "folds", "choices", "numbering", "equations", "places"),
-    *("execution", "parallel", "downloads", "buttons"),
+    *("execution", "parallel", "downloads", "buttons", "api_anchors"),
 )
 
 
