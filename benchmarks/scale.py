@@ -24,6 +24,11 @@ JOBS = [
     {"penalty": "cv"},
     {"dropout": 0.3},
     {"dropout": 0.3, "skipped": 0.03},
+    {"estimator": "severity"},
+    {"estimator": "severity", "people": 5_000},
+    {"estimator": "within"},
+    {"estimator": "within", "symptoms": 9},
+    {"estimator": "within", "people": 5_000},
 ]
 
 
@@ -32,17 +37,23 @@ def measure(
     symptoms: int = 22,
     resamples: int = 1000,
     penalty: str = "scaled",
+    estimator: str = "lagged",
     dropout: float = 0,
     skipped: float = 0,
 ) -> dict:
     """One bootstrap, by EM if people drop out or skip items."""
     job, rng = dict(locals()), np.random.default_rng(1)
     system = tsp.datasets.random_system(symptoms, rng=rng)
-    values = system.sample(people, rng=rng).values.copy()
+    if estimator == "within":
+        world = tsp.simulate.Scenario(system, tsp.simulate.StableTraits(0.5))
+        values = world.sample(people, 4, rng=rng).values.copy()
+    else:
+        values = system.sample(people, rng=rng).values.copy()
     values[rng.random(people) < dropout, 1] = np.nan
     values[rng.random(values.shape) < skipped] = np.nan
     panel = tsp.Panel(values, symptoms=system.symptoms, modules=system.modules, anchors=0)
     options = {"penalty": penalty, "missing": "em" if dropout or skipped else "complete", "rng": 1}
+    options["estimator"] = estimator
     with threadpool_limits(1):
         tsp.bootstrap(panel, n_resamples=1, **options)  # Imports are not part of the time.
         start = time.process_time()
