@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arguments import Array, Seed, instance, integer, number
+from ..core.arguments import Array, Seed, confidence, instance, integer
 from ..core.errors import InputError, counted, listing
 from ..core.limits import MAX_RESAMPLES, refuse_above
 from ..core.notes import Level, Note
@@ -26,14 +26,9 @@ Measure = Callable[[Array, np.random.Generator], Sequence[Array]]
 
 def checked_draws(n_resamples: int, confidence_level: float) -> tuple[int, float]:
     """The number of resamples and the intervals' level."""
-    count, level = (
-        integer(n_resamples, "n_resamples", FEWEST_RESAMPLES),
-        number(confidence_level, "confidence_level"),
-    )
+    count = integer(n_resamples, "n_resamples", FEWEST_RESAMPLES)
     refuse_above(count, MAX_RESAMPLES, "Resamples", "1,000 are enough for most studies.")
-    if not 0 < level < 1:
-        raise InputError(f"confidence_level must be between 0 and 1, such as 0.95; got {level:g}.")
-    return count, level
+    return count, confidence(confidence_level)
 
 
 def levels_of(panel: Panel, group: str) -> list[Any]:

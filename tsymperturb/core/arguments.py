@@ -48,6 +48,14 @@ def integer(value: Any, name: str, low: float = 1, high: float = math.inf) -> in
     return int(value)
 
 
+def confidence(value: Any) -> float:
+    """The level of an interval, strictly between 0 and 1."""
+    level = number(value, "confidence_level")
+    if not 0 < level < 1:
+        raise InputError(f"confidence_level must be between 0 and 1, such as 0.95; got {level:g}.")
+    return level
+
+
 def choice(value: Any, name: str, options: Sequence[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:

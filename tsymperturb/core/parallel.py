@@ -58,13 +58,13 @@ def run(
     jobs: Sequence[Job],
     *,
     n_jobs: int = 1,
-    progress: bool | str = False,
+    progress: bool = False,
     name: str = "This step",
     shorter: str = "",
 ) -> Iterator[Answer]:
     """Yield `work(job)` for each job in order.
 
-    `name` labels the progress bar and the notice of a long job; text for `progress` does too.
+    `name` labels the progress bar and the notice of a long job.
     `shorter` is a clause on what would shorten the job.
     """
     from joblib.parallel import Parallel, delayed, get_active_backend
@@ -79,7 +79,6 @@ def run(
     step = 1 if workers <= 1 else 8 * workers
     # The first round is short, so that a long job is announced early.
     starts = [0, *range(max(workers, 1), len(jobs), step), len(jobs)]
-    name = progress if isinstance(progress, str) and progress else name
     whole, times = _WHOLE.get() or (name, 1.0)
     with (
         tqdm(total=len(jobs), desc=name, disable=not progress, delay=1, leave=False) as bar,

@@ -146,13 +146,15 @@ class Sample:
         folds[np.argsort(strata + rng.random(n))] = np.arange(n) % k
         return self._by_person(folds)
 
-    def permutations(self, size: int, rng: np.random.Generator) -> Array:
-        """[draw, unit]: the units in `size` random orders."""
-        return rng.permuted(np.tile(np.arange(self.n_units), (size, 1)), axis=1)
-
-    def sign_flips(self, size: int, rng: np.random.Generator) -> Array:
-        """[draw, unit]: 1 or -1 for each unit."""
-        return 2.0 * rng.integers(2, size=(size, self.n_units), dtype=np.int8) - 1
-
     def _by_person(self, by_unit: Array) -> Array:
         return by_unit if self.clusters is None else by_unit[..., self.clusters]
+
+
+def permutations(size: int, units: int, rng: np.random.Generator) -> Array:
+    """[draw, unit]: so many units in `size` random orders."""
+    return rng.permuted(np.tile(np.arange(units), (size, 1)), axis=1)
+
+
+def sign_flips(size: int, units: int, rng: np.random.Generator) -> Array:
+    """[draw, unit]: 1 or -1 for each of so many units."""
+    return rng.choice([-1.0, 1.0], (size, units))

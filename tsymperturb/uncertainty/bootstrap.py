@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core.arguments import Array, Seed, integer, number
-from ..core.errors import InputError, listing
+from ..core.arguments import Array, Seed, confidence, integer
+from ..core.errors import listing
 from ..core.notes import Level, Note
 from ..core.results import Result
 from ..data.panel import Panel
@@ -189,9 +189,7 @@ def bootstrap_of(
 ) -> Bootstrap:
     """`bootstrap`, for a fit that is already made."""
     n_resamples = integer(n_resamples, "n_resamples")
-    level = number(confidence_level, "confidence_level")
-    if not 0 < level < 1:
-        raise InputError(f"confidence_level must be between 0 and 1, such as 0.95; got {level:g}.")
+    level = confidence(confidence_level)
     design = resolve(plan, fit.panel)
     refuse_too_many(n_resamples, fit.sample.n_symptoms, design)
     scores = score(fit.model, plan)

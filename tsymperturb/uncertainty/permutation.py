@@ -13,6 +13,7 @@ from ..core.arguments import Array, Seed
 from ..core.parallel import child_seeds, chunk_sizes, run
 from ..core.ranks import TIE
 from ..estimate.moments.products import NO_VARIANCE, rescaled
+from ..estimate.sample import permutations
 
 DEGREE = 2
 """Persistence may curve. Were it held straight, a floor would pass for paths from other items."""
@@ -118,8 +119,5 @@ def _unexplained(basis: Array, used: Array, rows: Array) -> Array:
 
 
 def _chunk(scores: Array, used: Array, job: list[tuple[int, np.random.SeedSequence]]) -> Array:
-    sizes, seeds = zip(*job, strict=True)
-    orders = np.tile(np.arange(len(scores)), (sum(sizes), 1))
-    for part, seed in zip(np.split(orders, np.cumsum(sizes)[:-1]), seeds, strict=True):
-        np.random.default_rng(seed).permuted(part, axis=1, out=part)
-    return outcome_statistics(scores, used, orders)
+    orders = [permutations(size, len(scores), np.random.default_rng(seed)) for size, seed in job]
+    return outcome_statistics(scores, used, np.vstack(orders))

@@ -14,7 +14,7 @@ from scipy import sparse
 from ..core.arguments import Array, Seed
 from ..core.parallel import child_seeds, run
 from ..estimate.moments.products import NO_VARIANCE, correlations, diagonal
-from ..estimate.sample import Sample
+from ..estimate.sample import Sample, sign_flips
 
 _MOST_BLOCKS, _FEWEST_BLOCKS, _MOST_TERMS = 500, 50, 5_000_000
 _FLIPS_AT_ONCE, _FLIPS_FOR_POWER = 250, 400
@@ -117,7 +117,7 @@ def power(sums: Sums, level: float, rng: np.random.Generator) -> float:
     """
     (p, blocks, _), scale, flips = sums.terms.shape, sums.scale, np.arange(_FLIPS_FOR_POWER)
     shifts = TELLING_PATH * sums.slope * scale
-    signs, (still, moved) = _signs(len(flips), blocks, rng), np.zeros((2, len(flips)))
+    signs, (still, moved) = sign_flips(len(flips), blocks, rng), np.zeros((2, len(flips)))
     for j in range(p):
         t = signs @ sums.terms[j] * scale[j]
         still += _mean_fourth_power(t)
@@ -129,15 +129,11 @@ def power(sums: Sums, level: float, rng: np.random.Generator) -> float:
     return float(np.mean(moved > np.quantile(still, 1 - level)))
 
 
-def _signs(size: int, blocks: int, rng: np.random.Generator) -> Array:
-    return rng.choice([-1.0, 1.0], (size, blocks))
-
-
 def _mean_fourth_power(t: Array) -> Array:
     # An outcome's own column is zero, and is not one of its sources.
     return np.square(np.square(t)).sum(axis=-1) / max(t.shape[-1] - 1, 1)
 
 
 def _chunk(terms: Array, job: tuple[int, np.random.SeedSequence]) -> Array:
-    signs = _signs(job[0], terms.shape[1], np.random.default_rng(job[1]))
+    signs = sign_flips(job[0], terms.shape[1], np.random.default_rng(job[1]))
     return np.column_stack([_mean_fourth_power(signs @ outcome) for outcome in terms])

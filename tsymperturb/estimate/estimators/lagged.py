@@ -140,7 +140,7 @@ class Lagged(Estimator):
             remedy += f" Most often missing is {columns[gaps.argmax()]} ({gaps.max()} people)."
         if gaps.any() and self.missing != "em":
             remedy += " missing='em' also uses people with some answers missing."
-        where = f"{wave_names(sample.waves)}"
+        where = wave_names(sample.waves)
         raise InputError(
             f"Only {complete} of {sample.n_people} people have every value at "
             f"{where if sample.n_waves == 2 else 'two neighbouring waves'}, and "

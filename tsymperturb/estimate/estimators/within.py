@@ -13,7 +13,7 @@ from ...data.panel import Panel
 from ...model import moments
 from .. import preparation, sample_notes
 from ..fits import Fits, Paths, Standardised, in_own_units
-from ..moments.products import diagonal
+from ..moments.products import diagonal, regression, residual_cov
 from ..moments.waves import WaveMoments, without_covariates
 from ..penalties.fixed import Fixed, Persistence
 from ..penalties.rule import Rule
@@ -22,7 +22,7 @@ from ..preparation import FEWEST_PEOPLE, Waves
 from ..sample import Sample
 from ..solvers import random_intercepts as model
 from ..solvers.fixed_point import positive_definite, squarem
-from ..solvers.random_intercepts import Dynamics
+from ..solvers.random_intercepts import Dynamics, Traits
 from ..transitions import Transitions
 from .base import Estimator, measured_coverage
 
@@ -175,18 +175,19 @@ class Within(Estimator):
             paired = paired & paired.all(axis=-2, keepdims=True)
         return np.broadcast_to(sample.effective_size(paired.sum(axis=-2)), sample.batch).ravel()
 
-    def _people(self, n_pairs: Array, data: WaveMoments) -> Array | None:
-        """The n by which the traits' covariance is steadied, as it is with the scaled penalty."""
-        return (
-            np.maximum(n_pairs / (data.n_waves - 1), 1) if isinstance(self.rule, Scaled) else None
-        )
-
-    def _paths(self, cov: Array, n: Array, n_waves: int) -> Paths:
-        """The states' paths, in the units of their covariance `cov`."""
-        p = cov.shape[-1] // 2
-        scaled = Standardised.of(cov, p)
-        paths = self.rule_for(n_waves).paths(scaled.problem, n)
-        return paths._replace(B=moments.own_units(paths.B, scaled.sd[:, :p], scaled.sd[:, p:]))
+    def _improved(
+        self, data: WaveMoments, cov: Array, dynamics: Dynamics, n: Array
+    ) -> tuple[Dynamics, Traits, Paths]:
+        """One EM step for the scores' covariance `cov`, from `n` pairs."""
+        p = data.n_symptoms
+        # The traits' covariance is steadied only with the scaled penalty.
+        people = np.maximum(n / (data.n_waves - 1), 1) if isinstance(self.rule, Scaled) else None
+        traits = model.best_traits(cov, dynamics, people)
+        states, first_cov = model.expected_states(cov, traits)
+        scaled = Standardised.of(states, p)
+        paths = self.rule_for(data.n_waves).paths(scaled.problem, n)
+        B = moments.own_units(paths.B, scaled.sd[:, :p], scaled.sd[:, p:])
+        return Dynamics(B, first_cov, residual_cov(regression(states, p), B)), traits, paths
 
     def _solve(self, data: WaveMoments, n: Array, start: _Solution | None) -> _Solution:
         """EM over the traits and any gaps at once, so that it maximises the whole likelihood."""
@@ -210,16 +211,9 @@ class Within(Estimator):
         def step(state: Array, members: Array) -> Array:
             dynamics, second = unpacked(state, members)
             cov = without_covariates(second, k)
-            traits = model.best_traits(cov, dynamics, self._people(n[members], data))
-            better = model.improved(
-                cov, traits, lambda each: self._paths(each, n[members], data.n_waves).B
-            )
+            better, traits, _ = self._improved(data, cov, dynamics, n[members])
             if data.has_gaps:
-                implied = second.copy()
-                implied[:, 1 + k :, 1 + k :] += (
-                    model.implied_cov(better, traits.cov, data.n_waves) - cov
-                )
-                second = data.expected(implied, members)
+                second = data.expected(_implied(data, second, cov, better, traits), members)
             return packed(better, second)
 
         def admissible(mixed: Array, plain: Array) -> Array:
@@ -244,23 +238,25 @@ class Within(Estimator):
     def _assembled(self, data: WaveMoments, n: Array, solution: _Solution) -> Fits:
         """The average transition that the model implies, with the traits as covariates."""
         p, k = data.n_symptoms, data.n_covariates
-        cov, last = without_covariates(solution.second, k), []
-        traits = model.best_traits(cov, solution.dynamics, self._people(n, data))
-
-        def solve(states: Array) -> Array:
-            last.append(self._paths(states, n, data.n_waves))
-            return last[0].B
-
-        dynamics = model.improved(cov, traits, solve)
-        implied = solution.second.copy()
-        implied[:, 1 + k :, 1 + k :] += model.implied_cov(dynamics, traits.cov, data.n_waves) - cov
+        cov = without_covariates(solution.second, k)
+        dynamics, traits, last = self._improved(data, cov, solution.dynamics, n)
+        implied = _implied(data, solution.second, cov, dynamics, traits)
         means, pair_cov, unit = data.transitions(implied, traits.cov)
         scaled = Standardised.of(pair_cov, p)
         B = data.shaped(dynamics.B)
         paths = Paths(
             moments.standard_units(B, scaled.sd[..., :p], scaled.sd[..., -p:]),
-            data.shaped(np.broadcast_to(last[0].penalties, (len(n), p))),
-            data.shaped(solution.solved & last[0].solved),
+            data.shaped(np.broadcast_to(last.penalties, (len(n), p))),
+            data.shaped(solution.solved & last.solved),
         )
         remarks = {BOUNDARY: data.shaped(traits.absent > 0)}
         return in_own_units(scaled, paths, unit, means.mean(axis=-2), means, remarks, unit[..., :p])
+
+
+def _implied(
+    data: WaveMoments, second: Array, cov: Array, dynamics: Dynamics, traits: Traits
+) -> Array:
+    """The second moments, with the model's covariance of the scores in place of `cov`."""
+    implied, scores = second.copy(), slice(1 + data.n_covariates, None)
+    implied[:, scores, scores] += model.implied_cov(dynamics, traits.cov, data.n_waves) - cov
+    return implied

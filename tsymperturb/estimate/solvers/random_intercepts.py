@@ -6,7 +6,6 @@ The traits have covariance Phi and are independent of the states x. `cov` is the
 waves' scores, wave after wave. Every array has leading batch axes.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -108,8 +107,8 @@ def _sampling_error(observed: Array, noise: Array, n: Array) -> Array:
     return unit * departure * np.minimum(1, chance / (total(departure**2) + 1e-300))
 
 
-def improved(cov: Array, traits: Traits, solve: Callable[[Array], Array]) -> Dynamics:
-    """The M step. `solve` gives B from the covariance of earlier and later states."""
+def expected_states(cov: Array, traits: Traits) -> tuple[Array, Array]:
+    """What the M step needs: the covariance of earlier and later states, and of the first ones."""
     each, shared = blocks(cov, traits.cov.shape[-1]), traits.with_scores
     t = np.arange(each.shape[-3])
 
@@ -118,9 +117,7 @@ def improved(cov: Array, traits: Traits, solve: Callable[[Array], Array]) -> Dyn
         return (own - shared[..., columns, :, :].mT).mean(axis=-3) + traits.expected_cov
 
     earlier, cross, later = states(t[:-1], t[:-1]), states(t[1:], t[:-1]), states(t[1:], t[1:])
-    B = solve(np.block([[earlier, cross.mT], [cross, later]]))
-    half = B @ (cross - B @ earlier / 2).mT
-    return Dynamics(B, states(t[:1], t[:1]), later - half - half.mT)
+    return np.block([[earlier, cross.mT], [cross, later]]), states(t[:1], t[:1])
 
 
 def implied_cov(dynamics: Dynamics, trait_cov: Array, waves: int) -> Array:

@@ -116,7 +116,7 @@ def verify(
     groups = [None, *model.symptoms]
     jobs = list(zip(groups, child_seeds(rng, len(groups)), strict=True))
     work = partial(_follow_up, model, n, limits)
-    found = run(work, jobs, n_jobs=n_jobs, progress="Verifying" if progress else "")
+    found = run(work, jobs, n_jobs=n_jobs, progress=progress, name="Verifying")
     mean, variance = np.moveaxis(np.array(list(found)), 1, 0)
 
     simulated = mean[0] - mean[1:]  # Eq. 55
