@@ -26,7 +26,7 @@ STUDIES = {
 # For each job: its study, its function (or the command) and that function's options.
 JOBS = {
     "command": ("usual", "command", {}),
-    "200 cv resamples": ("usual", "bootstrap", {"penalty": "cv", "n_resamples": 200}),
+    "1,000 cv resamples": ("usual", "bootstrap", {"penalty": "cv", "n_resamples": 1000}),
     "50 EM resamples": ("gappy", "bootstrap", {"missing": "em", "n_resamples": 50}),
 }
 LARGE_JOBS = {
@@ -128,7 +128,7 @@ def compare(against: Path | None, large: bool, repeats: int) -> list[dict]:
         for checkout in checkouts:
             measure("command", checkout, folder)  # compiles the modules
         for job in jobs:
-            count = repeats if job == "command" else 1
+            count = repeats if jobs[job][0] == "usual" else 1
             turns = [[measure(job, place, folder) for place in checkouts] for _ in range(count)]
             ours, *other = zip(*turns, strict=True)
             for mark in ours[0][0]:

@@ -74,3 +74,18 @@ def test_warm_starts_change_no_answer(study):
 def test_stopping_early_is_flagged(study, monkeypatch):
     monkeypatch.setattr(solver, "MAX_ROUNDS", 1)
     assert not lasso(*problem(study(10, 30))[2:], 1e-3).solved
+
+
+@pytest.mark.parametrize("people", [(200, 60, 30), (200, 9, 60)])
+def test_each_group_stops_where_it_would_alone(study, people):
+    # Nine people make a problem that needs more than one round.
+    grams, crosses = zip(*(problem(study(n, 8, seed=n))[2:] for n in people), strict=True)
+
+    def path(gram, cross, groups):
+        steps = lasso_path(gram, cross, 1, np.geomspace(0.5, 1e-3, 20), 1e-4, 1.0, groups)
+        return np.array([step.coefficients for step in steps])
+
+    alone = np.stack([path(*each, 1) for each in zip(grams, crosses, strict=True)], axis=1)
+    together = np.array(grams), np.array(crosses)
+    np.testing.assert_allclose(path(*together, 3), alone, atol=1e-12)
+    assert np.abs(path(*together, 1) - alone).max() > 1e-7

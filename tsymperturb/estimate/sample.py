@@ -110,8 +110,9 @@ class Sample:
 
     def member(self, index: tuple[int, ...]) -> "Sample":
         """One sample of the batch."""
+        batch = self.batch
         scores, covariates, counts = (
-            np.broadcast_to(part, self.batch + part.shape[-axes:])[index]
+            part if part.ndim == axes else np.broadcast_to(part, batch + part.shape[-axes:])[index]
             for part, axes in ((self.scores, 3), (self.covariates, 2), (self.counts, 1))
         )
         return replace(self, scores=scores, covariates=covariates, counts=counts)

@@ -82,15 +82,15 @@ class Transitions(NamedTuple):
     def pooled(self, sums: Array, weights: Array) -> tuple[Moments, Array]:
         """The moments of all transitions, each centred on its own means, and those means."""
         each = from_sums(sums)
-        if sums.shape[-3] == 1:
-            only = Moments(each.n[..., 0], each.mean[..., 0, :], each.cov[..., 0, :, :])
-            return only, each.mean
-        pairs = (weights[..., None, :] * self.paired).sum(axis=-1)
-        return average(each._replace(n=pairs)), each.mean
+        if sums.shape[-3] > 1:
+            each = each._replace(n=(weights[..., None, :] * self.paired).sum(axis=-1))
+        return average(each), each.mean
 
 
 def average(each: Moments) -> Moments:
     """The mean over the last batch axis, weighted by n."""
+    if each.n.shape[-1] == 1:
+        return Moments(each.n[..., 0], each.mean[..., 0, :], each.cov[..., 0, :, :])
     n = each.n.sum(axis=-1)
     share = each.n / np.where(n > 0, n, 1)[..., None]
     mean = np.einsum("...t,...ti->...i", share, each.mean)

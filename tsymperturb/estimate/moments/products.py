@@ -97,7 +97,7 @@ def outer(vector: Array) -> Array:
 
 def diagonal(matrix: Array) -> Array:
     """The diagonal of each matrix."""
-    return np.diagonal(matrix, axis1=-2, axis2=-1)
+    return matrix.diagonal(axis1=-2, axis2=-1)
 
 
 def correlations(cov: Array) -> tuple[Array, Array, Array]:
@@ -106,9 +106,14 @@ def correlations(cov: Array) -> tuple[Array, Array, Array]:
     A constant column correlates with nothing, not even itself, so it gets no path. Its SD is
     given as 1, the whole sample's, so that nothing divides by zero.
     """
-    constant = diagonal(cov) < NO_VARIANCE
-    sd = np.sqrt(np.where(constant, 1, diagonal(cov)))
+    sd, constant = spreads(cov)
     return cov * outer(~constant / sd), sd, constant
+
+
+def spreads(cov: Array) -> tuple[Array, Array]:
+    """The SDs and which columns are constant, as in `correlations`."""
+    constant = diagonal(cov) < NO_VARIANCE
+    return np.sqrt(np.where(constant, 1, diagonal(cov))), constant
 
 
 def regression(cov: Array, p: int) -> Regression:
@@ -133,8 +138,12 @@ def residual_cov(problem: Regression, B: Array) -> Array:
 def residual_variance(problem: Regression, B: Array) -> Array:
     """The diagonal of `residual_cov`, at less cost."""
     slope = B @ problem.gram
-    slope -= 2 * problem.cross
-    return diagonal(problem.outcome_cov) + np.einsum("...i,...i->...", slope, B)
+    slope -= problem.cross
+    slope -= problem.cross
+    slope *= B
+    # A product with ones is the quickest sum of many short rows.
+    sums = slope.reshape(-1, B.shape[-1]) @ np.ones(B.shape[-1], slope.dtype)
+    return diagonal(problem.outcome_cov) + sums.reshape(slope.shape[:-1])
 
 
 def with_derived(cov: Array, derived: Array | None, p: int) -> Array:

@@ -49,11 +49,15 @@ def lasso_path(
     multiples: Iterable[float],
     tolerance: float = TOLERANCE,
     rho: float | None = None,
+    groups: int = 1,
 ) -> Iterator[Solution]:
     """Solve for each of several distinct multiples of `penalty`, starting from the last answers.
 
     It works in the precision of `gram`. `rho`, the ridge step's weight, changes only the route
     to the answer; by default it suits the spread of the Gram matrix's eigenvalues.
+
+    Problems iterate until all are solved. If they form equal `groups`, one after another, each
+    group stops by itself, and so gets the answer that it would get alone.
     """
     shape, kind = cross.shape, gram.dtype
     gram, cross = gram.reshape(-1, *gram.shape[-2:]), cross.reshape(-1, *shape[-2:])
@@ -71,7 +75,7 @@ def lasso_path(
         guess = before + change * stride
         if rho is None and gram.shape[-1] >= _LARGE:
             guess = _roughly(guess, matrix, box)
-        state, gap = _iterate(guess, matrix, box, tolerance, patience)
+        state, gap = _iterate(guess, matrix, box, tolerance, patience, groups)
         if gap.any():
             slow, taken = gap > tolerance, _clip(state, box)
             start = ((state - taken)[slow], (cross + weight * taken)[slow])
@@ -100,23 +104,42 @@ def _ridge_step(gram: Array, rho: Array | float) -> Array:
 
 
 def _iterate(
-    state: Array, matrix: Array, box: tuple[Array, Array], tolerance: float, patience: int
+    state: Array,
+    matrix: Array,
+    box: tuple[Array, Array],
+    tolerance: float,
+    patience: int,
+    groups: int = 1,
 ) -> tuple[Array, Array]:
     """The state, which is used up, after one round; and how far each problem still moves."""
-    taken, work, new = np.empty((3, *state.shape), state.dtype)
-    worst, kept = 0, state.dtype.type(1 - RELAXATION / 2)
+    work, new, answer = (np.empty(state.shape, state.dtype) for _ in range(3))
+    kept, size = state.dtype.type(1 - RELAXATION / 2), state.size // groups
+    # For each group that has not stopped, the entry that last moved most.
+    worst = {group: group * size for group in range(groups)}
     for _ in range(patience):
-        _clip(state, box, taken)
-        np.subtract(np.subtract(state, taken, out=work), taken, out=work)
-        np.matmul(work, matrix, out=new)
+        _clip(state, box, work)
+        work += work
+        np.matmul(np.subtract(state, work, out=work), matrix, out=new)
         new += np.multiply(state, kept, out=work)
         state, new = new, state
-        # While the entry that last moved most still moves, the others need no look.
-        if abs(state.item(worst) - new.item(worst)) <= tolerance:
-            worst = int(np.abs(np.subtract(state, new, out=work), out=work).argmax())
-            if work.item(worst) <= tolerance:
-                return state, np.zeros(len(state))
-    return state, np.abs(state - new).max(axis=(1, 2)).astype(float)
+        # While those entries still move, the others need no look.
+        for i in worst.values():
+            if abs(state.item(i) - new.item(i)) <= tolerance:
+                break
+        else:
+            continue
+        np.abs(np.subtract(state, new, out=work), out=work)
+        most = work.reshape(groups, size).argmax(axis=1).tolist()
+        for group in list(worst):
+            worst[group] = group * size + most[group]
+            if work.item(worst[group]) <= tolerance:
+                answer.reshape(groups, size)[group] = state.reshape(groups, size)[group]
+                del worst[group]
+        if not worst:
+            return answer, np.zeros(len(state))
+    moving = np.repeat([group in worst for group in range(groups)], len(state) // groups)
+    answer[moving] = state[moving]
+    return answer, np.where(moving, np.abs(state - new).max(axis=(1, 2)), 0).astype(float)
 
 
 def _roughly(state: Array, matrix: Array, box: tuple[Array, Array]) -> Array:
