@@ -29,10 +29,10 @@ N, P, N_WITHIN, REPEATS = 500, 22, 1000, 3
 CASES = pd.DataFrame(
     {
         "penalty": [0.03, "cv"],
-        "our_resamples": [1000, 50],
+        "our_resamples": [1000, 200],
         "peer_resamples": [50, 2],
         "mean_difference": [1e-4, 2e-3],
-        "target": [40, 100],
+        "target": [40, 250],
     }
 )
 
