@@ -52,6 +52,11 @@ class Sample:
         return self.covariates.shape[-1]
 
     @property
+    def is_survey(self) -> bool:
+        """Whether people have weights or come in clusters."""
+        return self.survey_weights is not None or self.clusters is not None
+
+    @property
     def units(self) -> Array:
         """[person]: the unit that each is drawn with."""
         return np.arange(self.n_people) if self.clusters is None else self.clusters

@@ -98,7 +98,7 @@ class Estimator(ABC):
 def measured_coverage(sample: Sample, design: str, rank: int, tvpps: int, worst: int) -> str:
     """Percentages from benchmarks/interval_coverage.py as a sentence, unless a survey's design
     makes this another estimator than was measured."""
-    if sample.survey_weights is not None or sample.clusters is not None:
+    if sample.is_survey:
         return ""
     return (
         f"In simulations of this estimator with {design}, 95% intervals held the true rank {rank}% "

@@ -118,8 +118,7 @@ class Lagged(Estimator):
         setting = (self.label, self.missing, sample.n_waves > 2)
         if setting in _COVERAGE:
             return measured_coverage(sample, *_COVERAGE[setting])
-        simple = sample.survey_weights is None and sample.clusters is None
-        if setting != ("scaled", "complete", False) or not simple:
+        if setting != ("scaled", "complete", False) or sample.is_survey:
             return ""
         return (
             "In simulations, the 95% interval of the worst utility held it about six "

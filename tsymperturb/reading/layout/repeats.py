@@ -20,6 +20,8 @@ _KEEP_ONE = (
     "(--duplicates first)."
 )
 _PERSON, _VISIT = "\0person", "\0visit"
+_SECOND_ATTEMPTS = 0.25
+"""A smaller share of repeats is taken for second attempts, not for a missing key."""
 
 
 def check_repeats(
@@ -77,7 +79,7 @@ def _cause(frame: pd.DataFrame, table: Table, id: str, layout: Layout) -> str | 
     causes = [_by_column(frame, c, table.id_parts or [id], layout, share, alike) for c in telling]
     if ranked := sorted(filter(None, causes), key=lambda cause: cause[0]):
         return ranked[0][1]
-    if share < 0.25:
+    if share < _SECOND_ATTEMPTS:
         return None
     return (
         "So many do that id (--id) and wave (--wave) cannot be the whole key. If ids start afresh "
@@ -107,7 +109,7 @@ def _by_column(
     if layout.kind not in ("wide", "long") and (timed or alike):
         advice = f"{start}, so the table holds several waves. Pass {remedy(wave=column)}."
         return (1 if timed else 3, len(levels)), advice
-    if (timed or alike) and share >= 0.25:  # Fewer are second attempts.
+    if (timed or alike) and share >= _SECOND_ATTEMPTS:
         one = remedy(where={column: Blank("VALUE")})
         return (4, len(levels)), f"{start}. To read the rows of one of its values, pass {one}."
     return None
