@@ -138,7 +138,7 @@ def residual_cov(problem: Regression, B: Array) -> Array:
 def residual_variance(problem: Regression, B: Array) -> Array:
     """The diagonal of `residual_cov`, at less cost."""
     slope = B @ problem.gram
-    slope -= problem.cross
+    slope -= problem.cross  # twice over, to spare an array in a hot loop
     slope -= problem.cross
     slope *= B
     # A product with ones is the quickest sum of many short rows.

@@ -1,8 +1,8 @@
 """Follow the folds' lasso paths, and find the step at which each outcome is predicted best.
 
-`search` walks the whole path of one sample. `search_many` comes to the same steps sooner, for
-resamples: it takes several at once in single precision, and spares both ends of the path. Where
-that leaves a choice in doubt, it asks `search`.
+`search` walks the whole path of one sample. `search_many` is quicker, for resamples: it takes
+several at once in single precision, and spares both ends of the path. Where that leaves a choice in
+doubt, it asks `search`. Its bounds come from experiment, so the two can differ in a rare near tie.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -63,7 +63,7 @@ def search(folds: Folds, multiples: Array, one_se: bool) -> Choice:
 
 
 def search_many(
-    samples: Sequence[Folds], multiples: Array, one_se: bool, earliest: int = 0
+    samples: Sequence[Folds], multiples: Array, one_se: bool, earliest: int
 ) -> Iterator[Choice]:
     """`search` for each sample. It is safe only with several people for each predictor.
 
@@ -150,6 +150,7 @@ def _stopping_rule(folds: Folds) -> Callable[[Array, Array, Array], bool]:
         return _over_folds(folds, residual_variance(problem, B))
 
     train = folds.train
+    # `least_squares` would take longer over its eigenvectors, and a bound needs no such care.
     gram = train.gram + SINGULAR * np.eye(train.gram.shape[-1])
     end = (train.cross @ np.linalg.inv(gram)).astype(train.gram.dtype)
     last, floor = error(folds.test, end), error(train, end)
